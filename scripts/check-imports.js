@@ -5,8 +5,9 @@ import { posix } from 'node:path';
 const BASE = ['linalg', 'threads'];
 const SOLVER = ['problem', 'methods', 'preconditioners', ...BASE];
 const DATA = ['io', 'geometry', 'gallery'];
+const DRIVER = ['solve', 'transforms', 'completeness', 'policy', 'engines'];
 
-/** What each layer may import besides itself. `eigs` is the files directly in src/ and the folder src/driver. */
+/** What each layer may import besides itself. `eigs` is the files directly in src/ and the folders of the driver. */
 const ALLOWED = {
   threads: [],
   linalg: ['threads'],
@@ -27,7 +28,7 @@ function layerOf(path) {
   const [top, folder, ...rest] = path.split('/');
   if (top !== 'src') return top;
   if (rest.length === 0) return folder.startsWith('index.') ? 'index' : 'eigs';
-  return folder === 'driver' ? 'eigs' : folder;
+  return DRIVER.includes(folder) ? 'eigs' : folder;
 }
 
 const files = ['src', 'threads'].flatMap((top) =>

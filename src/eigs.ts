@@ -1,4 +1,4 @@
-import { Engine } from './driver/engine.js';
+import { Engine } from './engines/local.js';
 import { invalidOption, show } from './linalg/values.js';
 import {
   checkCombination,

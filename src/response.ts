@@ -1,19 +1,19 @@
 import { LowmodeError } from '../threads/error.js';
 import type { Job } from '../threads/job.js';
-import { choiceFor } from './driver/choice.js';
-import { type Answer, Course } from './driver/course.js';
-import { during, openJob } from './driver/engine.js';
-import { solveLowest } from './driver/lowest.js';
-import { Preconditioning } from './driver/preconditioning.js';
+import { during, openJob } from './engines/local.js';
 import { Block } from './linalg/block.js';
 import { MASS_ROUNDING } from './linalg/mass.js';
 import { invalidMatrix, invalidOption } from './linalg/values.js';
 import { ROUNDING } from './methods/stopping.js';
 import { checkSomeOptions, type SolveOptions } from './options.js';
+import { choiceFor } from './policy/choice.js';
 import { loadOperand, type Matrix, sizeOf } from './problem/operand.js';
 import { type Response, responseModel } from './problem/response.js';
 import { listVectors, loadDirections } from './problem/vectors.js';
 import type { Result } from './result.js';
+import { type Answer, Course } from './solve/monitor.js';
+import { Preconditioning } from './solve/preconditioning.js';
+import { solveLowest } from './transforms/lowest.js';
 
 const OPTIONS = [
   'k',

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { estimateBytes } from '../driver/memory.js';
+import { estimateBytes } from '../engines/memory.js';
 import { Components } from '../geometry/components.js';
 import { findEntry } from '../linalg/assemble.js';
 import type { CsrMatrix } from '../linalg/matrix.js';

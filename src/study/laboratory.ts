@@ -1,8 +1,6 @@
 import { availableCores } from '../../threads/cores.js';
 import { Job } from '../../threads/job.js';
-import { checkMass } from '../driver/mass-check.js';
-import { chooseAddressBits, estimateBytes } from '../driver/memory.js';
-import { Preconditioning } from '../driver/preconditioning.js';
+import { chooseAddressBits, estimateBytes } from '../engines/memory.js';
 import { Block } from '../linalg/block.js';
 import type { Pencil } from '../linalg/pencil.js';
 import { copyBlock, gram, scaleVector } from '../linalg/tall.js';
@@ -10,6 +8,8 @@ import { DEFAULT_TOL } from '../options.js';
 import { addMultiple } from '../problem/algebra.js';
 import { loadModel, type Model } from '../problem/model.js';
 import { type Matrix, sizeOf } from '../problem/operand.js';
+import { checkMass } from '../solve/mass-check.js';
+import { Preconditioning } from '../solve/preconditioning.js';
 import type { ProblemOptions } from './options.js';
 
 /** A problem with one fixed preconditioner, and the textbook's operations on single vectors. */

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { passedBy, Reshifter } from '../../src/driver/reshift.js';
 import { laplacian } from '../../src/gallery/index.js';
 import { eigs } from '../../src/index.js';
+import { passedBy, Reshifter } from '../../src/policy/reshift.js';
 import { ascending, build, copiesOf, eachEntry, laplacianSpectrum, plusIdentity, seeded } from '../support/pencils.js';
 
 /** A slow run with a factor at the shift 0. */

@@ -1,11 +1,11 @@
 import { describe, expect, test } from 'vitest';
-import { Course } from '../../src/driver/course.js';
-import { lockFor, searchLowest } from '../../src/driver/lowest.js';
-import { verifyLowest } from '../../src/driver/verify.js';
+import { verifyLowest } from '../../src/completeness/verify.js';
 import { laplacian } from '../../src/gallery/index.js';
 import { countBelow, eigs } from '../../src/index.js';
 import { copyBlock } from '../../src/linalg/tall.js';
 import { loadModel } from '../../src/problem/model.js';
+import { Course } from '../../src/solve/monitor.js';
+import { lockFor, searchLowest } from '../../src/transforms/lowest.js';
 import { Job } from '../../threads/job.js';
 import { combined } from '../support/classes.js';
 import { expectEigenpairs, expectRefusal } from '../support/expect.js';

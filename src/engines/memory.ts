@@ -6,8 +6,8 @@ import { CAPACITY, hasWideMemory, usableBytes } from '../../threads/memory.js';
 import { METHODS, methodFor } from '../methods/index.js';
 import type { Method } from '../methods/method.js';
 import type { SolveOptions } from '../options.js';
+import { typeOf } from '../policy/choice.js';
 import type { Size } from '../problem/model.js';
-import { typeOf } from './choice.js';
 
 /** Bytes of a nonzero as CSR, and again in slices, where a diagonal one takes 9 and a gathered one 12 and its padding. */
 const REAL_ENTRY = 12 + 10;

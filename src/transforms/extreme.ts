@@ -1,14 +1,15 @@
 // The smallest pairs, and the largest, which are the lowest of a model that holds -A.
+
+import type { Held } from '../engines/problem.js';
 import { MASS_ROUNDING, massQuotient } from '../linalg/mass.js';
 import { Unbounded } from '../linalg/subspace.js';
 import { invalidOption } from '../linalg/values.js';
 import type { SolveOptions } from '../options.js';
+import { choiceFor } from '../policy/choice.js';
 import type { Model } from '../problem/model.js';
-import { choiceFor } from './choice.js';
-import type { Answer, Course } from './course.js';
-import type { Held } from './held.js';
+import type { Answer, Course } from '../solve/monitor.js';
+import { hasEntries } from '../solve/refusals.js';
 import { solveLowest } from './lowest.js';
-import { hasEntries } from './refusals.js';
 
 export async function solveExtreme(course: Course, held: Held, model: Model): Promise<Answer> {
   const { k, tol, options } = course;

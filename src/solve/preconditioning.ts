@@ -1,20 +1,20 @@
 import type { Job } from '../../threads/job.js';
+import { searchBytes } from '../engines/memory.js';
 import type { Block } from '../linalg/block.js';
 import { METHODS } from '../methods/index.js';
 import type { Progress, Targets } from '../methods/method.js';
 import type { PreconditionerChoice } from '../options.js';
+import { Aiming } from '../policy/aiming.js';
+import { Auto, type Pick, workloadOf } from '../policy/auto.js';
+import { type Choice, normalised, sameChoice } from '../policy/choice.js';
+import { Pace } from '../policy/rate.js';
+import { type Move, passedBy, Reshifter, type Situation } from '../policy/reshift.js';
 import { type PreconditionerFunction, wrapFunction } from '../preconditioners/callback.js';
 import { directionCost, MULTIPLY_ADD } from '../preconditioners/costs.js';
 import type { PreconditionerName, PreconditionerSettings } from '../preconditioners/index.js';
 import { AIMED_APPLICATIONS, type Preconditioner } from '../preconditioners/preconditioner.js';
 import type { Model } from '../problem/model.js';
 import { firstShift } from '../problem/shift.js';
-import { Aiming } from './aiming.js';
-import { Auto, type Pick, workloadOf } from './auto.js';
-import { type Choice, normalised, sameChoice } from './choice.js';
-import { searchBytes } from './memory.js';
-import { Pace } from './pace.js';
-import { type Move, passedBy, Reshifter, type Situation } from './reshift.js';
 import { setUp } from './setup.js';
 
 /** The most vectors that a preconditioner is handed at once. */

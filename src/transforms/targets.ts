@@ -1,4 +1,6 @@
 // Each kind of interior request as a window of the real line: once no eigenvalue in it is missing, the answer is known.
+
+import type { Cell, Census, Mark } from '../completeness/census.js';
 import { range } from '../linalg/dense.js';
 import { MASS_ROUNDING } from '../linalg/mass.js';
 import { freedoms } from '../linalg/pencil.js';
@@ -6,8 +8,7 @@ import type { Measure } from '../linalg/residual.js';
 import { invalidOption } from '../linalg/values.js';
 import { horizon, isMassAbove } from '../problem/inertia.js';
 import type { Model } from '../problem/model.js';
-import type { Cell, Census, Mark } from './census.js';
-import type { Course } from './course.js';
+import type { Course } from '../solve/monitor.js';
 
 export interface Target {
   /** Cells nearer to this point are searched first. */

@@ -1,5 +1,7 @@
 // The lowest pairs of a pencil. Every class of problem but the sliced ones ends here.
 import type { Job } from '../../threads/job.js';
+import { verifyLowest } from '../completeness/verify.js';
+import { searchBytes } from '../engines/memory.js';
 import type { Block } from '../linalg/block.js';
 import type { Pencil } from '../linalg/pencil.js';
 import type { Measure } from '../linalg/residual.js';
@@ -13,15 +15,13 @@ import { hasStiffFreePart, isLaplacianLike } from '../problem/contrast.js';
 import { countUnder } from '../problem/inertia.js';
 import type { Model } from '../problem/model.js';
 import { lowerBound } from '../problem/shift.js';
-import type { Answer, Course } from './course.js';
-import { Locked } from './locked.js';
-import { checkFiniteCount } from './mass-check.js';
-import { searchBytes } from './memory.js';
-import type { Preconditioning } from './preconditioning.js';
-import { hasEntries } from './refusals.js';
-import { Restricted } from './restricted.js';
-import { Search, type SearchSettings } from './search.js';
-import { verifyLowest } from './verify.js';
+import { checkFiniteCount } from '../solve/mass-check.js';
+import type { Answer, Course } from '../solve/monitor.js';
+import { Locked } from '../solve/pairs.js';
+import type { Preconditioning } from '../solve/preconditioning.js';
+import { hasEntries } from '../solve/refusals.js';
+import { Restricted } from '../solve/restricted.js';
+import { Search, type SearchSettings } from '../solve/search.js';
 
 export interface Request extends Pick<SearchSettings, 'countUnder' | 'mayBeBlind' | 'makeExact'> {
   k: number;

@@ -1,15 +1,16 @@
 // Interior pairs by the pivoted LDL*: shift-and-invert runs find pairs, and counts by inertia say where some are missing.
+
+import { type Cell, Census } from '../completeness/census.js';
+import { MAX_WIDENINGS, WIDENING } from '../completeness/verify.js';
 import type { Failure } from '../methods/method.js';
 import type { Model } from '../problem/model.js';
 import { invertMass, MASS_LIFT, Resolvent, type Side } from '../problem/resolvent.js';
-import { type Cell, Census } from './census.js';
-import type { Answer, Course } from './course.js';
+import { checkFiniteCount } from '../solve/mass-check.js';
+import type { Answer, Course } from '../solve/monitor.js';
+import { Locked } from '../solve/pairs.js';
 import { Harvest, type Patch } from './harvest.js';
-import { Locked } from './locked.js';
 import { checkFreedoms } from './lowest.js';
-import { checkFiniteCount } from './mass-check.js';
 import { beside, inInterval, nearest, type Target } from './targets.js';
-import { MAX_WIDENINGS, WIDENING } from './verify.js';
 
 /** The most pairs of one run. Larger slices need fewer factorisations, and more dense work for each pair. */
 const SLICE = 32;

@@ -2,7 +2,7 @@
 import type { Progress, Targets } from '../methods/method.js';
 import type { Aim } from '../preconditioners/preconditioner.js';
 import type { Model } from '../problem/model.js';
-import type { Pace } from './pace.js';
+import type { Pace } from './rate.js';
 
 /** The lowest value must lie this share of its energy above sigma. Nearer, T is singular to float32 and gives noise. */
 const LEAST_DISTANCE = 3e-7;

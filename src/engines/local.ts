@@ -2,16 +2,16 @@ import { availableCores } from '../../threads/cores.js';
 import { Job } from '../../threads/job.js';
 import { invalidOption } from '../linalg/values.js';
 import { partOf, type SolveOptions } from '../options.js';
+import { typeOf } from '../policy/choice.js';
 import { countFiniteUnder } from '../problem/inertia.js';
 import type { Size } from '../problem/model.js';
 import { type Matrix, sizeOf } from '../problem/operand.js';
 import type { Result } from '../result.js';
-import { typeOf } from './choice.js';
-import { Held } from './held.js';
-import { checkMassExactly } from './mass-check.js';
+import { checkMassExactly } from '../solve/mass-check.js';
+import { requireEntries } from '../solve/refusals.js';
+import { solve } from '../solve/solve.js';
 import { chooseAddressBits, estimateBytes } from './memory.js';
-import { requireEntries } from './refusals.js';
-import { solve } from './solve.js';
+import { Held } from './problem.js';
 
 /** Below this many rows and nonzeros, times k, a solve ends before a worker could start. */
 const SMALL_WORK = 40_000;

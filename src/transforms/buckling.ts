@@ -7,16 +7,16 @@ import { copyBlock } from '../linalg/tall.js';
 import { invalidMatrix } from '../linalg/values.js';
 import { ROUNDING } from '../methods/stopping.js';
 import { partOf } from '../options.js';
+import { choiceFor, typeOf } from '../policy/choice.js';
 import { definiteModel, signAt } from '../problem/definite.js';
 import { isMassAbove, massInertia } from '../problem/inertia.js';
 import type { Model } from '../problem/model.js';
-import { choiceFor, typeOf } from './choice.js';
-import type { Answer, Course } from './course.js';
+import { checkMass } from '../solve/mass-check.js';
+import type { Answer, Course } from '../solve/monitor.js';
+import { Preconditioning } from '../solve/preconditioning.js';
+import { refine } from '../solve/refine.js';
+import { hasEntries, refuseConstraints } from '../solve/refusals.js';
 import { solveLowest } from './lowest.js';
-import { checkMass } from './mass-check.js';
-import { Preconditioning } from './preconditioning.js';
-import { refine } from './refine.js';
-import { hasEntries, refuseConstraints } from './refusals.js';
 import { byDistance, tooFew } from './targets.js';
 
 /** The unit-diagonal A - shift M is singular to rounding if it has an eigenvalue under this. */

@@ -1,11 +1,11 @@
 import type { Job } from '../../threads/job.js';
 import { IndefiniteMass } from '../linalg/mass.js';
+import type { Choice } from '../policy/choice.js';
 import { Factors } from '../problem/factors.js';
 import { buildModel, type Model } from '../problem/model.js';
 import { type Loaded, loadOperand, type Matrix, negate, samePattern } from '../problem/operand.js';
-import type { Choice } from './choice.js';
-import { checkMass } from './mass-check.js';
-import { Preconditioning } from './preconditioning.js';
+import { checkMass } from '../solve/mass-check.js';
+import { Preconditioning } from '../solve/preconditioning.js';
 
 /** Something in a scope of its own, which closes when its last user lets go. */
 class Shared<T> {

@@ -4,8 +4,8 @@ import type { Measure } from '../linalg/residual.js';
 import { ROUNDING } from '../methods/stopping.js';
 import { countUnder } from '../problem/inertia.js';
 import type { Model } from '../problem/model.js';
-import type { Course } from './course.js';
-import type { Search } from './search.js';
+import type { Course } from '../solve/monitor.js';
+import type { Search } from '../solve/search.js';
 
 /** A count that disagrees with the search is repeated this much further from the values, at most so many times. */
 export const WIDENING = 8;

@@ -1,5 +1,7 @@
 // Finds the lowest k pairs with any method: locks what each run gives, and looks for what it may have passed over.
 import type { Job } from '../../threads/job.js';
+import { seekLower, seesEveryMode } from '../completeness/blind-spot.js';
+import { gapInCrowd, highestRepeated, isBelow } from '../completeness/copies.js';
 import { Block } from '../linalg/block.js';
 import { freedoms } from '../linalg/pencil.js';
 import type { RandomVectors } from '../linalg/random.js';
@@ -10,9 +12,7 @@ import { lopcg2 } from '../methods/lopcg2.js';
 import type { Failure, Method, Preconditioning, Progress, Task } from '../methods/method.js';
 import { LOCKING_MARGIN, passes, ROUNDING, WORST_ROUNDING } from '../methods/stopping.js';
 import { tpcga } from '../methods/tpcga.js';
-import { seekLower, seesEveryMode } from './blind-spot.js';
-import { gapInCrowd, highestRepeated, isBelow } from './copies.js';
-import type { Locked } from './locked.js';
+import type { Locked } from './pairs.js';
 
 /** A probe ends when its vector holds less than this of any eigenvector that could have been missed. */
 const PROBE_SHARE = 1e-3;

@@ -9,7 +9,7 @@ import { DEFAULT_TOL, type SolveOptions } from '../options.js';
 import type { Model } from '../problem/model.js';
 import { digest, listVectors, loadDirections } from '../problem/vectors.js';
 import type { Result, Stats, Step } from '../result.js';
-import { exportPairs, inUserOrder, type Pairs, reportedResidual } from './pairs.js';
+import { exportPairs, inUserOrder, type Pairs, reportedResidual } from './export.js';
 
 const STEPS_A_PAIR = 10_000;
 

@@ -14,7 +14,7 @@ import { chain, dots, type LinearMap, operatorOf, timesMass, withBlock } from '.
 import type { Model } from '../problem/model.js';
 import { type Resolvent, type Side, withLiftedMass } from '../problem/resolvent.js';
 import { unfold } from '../problem/unfold.js';
-import type { Course } from './course.js';
+import type { Course } from '../solve/monitor.js';
 
 /** Pairs 1,000 times further from the pole than the nearest drown in its rounding, and wait until that is known. */
 const VISIBLE = 1e-12;

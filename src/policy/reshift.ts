@@ -2,7 +2,7 @@
 import type { Measure } from '../linalg/residual.js';
 import type { Progress } from '../methods/method.js';
 import { ROUNDING } from '../methods/stopping.js';
-import type { Pace } from './pace.js';
+import type { Pace } from './rate.js';
 
 export interface Situation {
   shift: number;

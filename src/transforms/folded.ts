@@ -14,12 +14,12 @@ import type { Model } from '../problem/model.js';
 import { invertMass, type Side } from '../problem/resolvent.js';
 import { tame } from '../problem/tame.js';
 import { unfold } from '../problem/unfold.js';
-import type { Answer, Course } from './course.js';
+import { checkMassExactly } from '../solve/mass-check.js';
+import type { Answer, Course } from '../solve/monitor.js';
+import { allPass, type Round, refine } from '../solve/refine.js';
+import { refuseConstraints } from '../solve/refusals.js';
 import { SIDES } from './interior.js';
 import { lockFor, searchLowest } from './lowest.js';
-import { checkMassExactly } from './mass-check.js';
-import { allPass, type Round, refine } from './refine.js';
-import { refuseConstraints } from './refusals.js';
 import { tooFew } from './targets.js';
 
 /** Within these shares of the shift and of the upper spectrum, an eigenvalue equals the shift. */

@@ -1,18 +1,18 @@
 // One solve: sends each class of problem to its transformation.
 import type { Job } from '../../threads/job.js';
+import type { Held } from '../engines/problem.js';
 import { IndefiniteMass } from '../linalg/mass.js';
 import { invalidOption } from '../linalg/values.js';
 import { partOf, type SolveOptions } from '../options.js';
+import { typeOf } from '../policy/choice.js';
 import type { Model } from '../problem/model.js';
 import type { Result } from '../result.js';
-import { typeOf } from './choice.js';
-import { type Answer, Course } from './course.js';
-import { solveDefinite } from './definite.js';
-import { solveExtreme } from './extreme.js';
-import { solveFolded } from './folded.js';
-import type { Held } from './held.js';
-import { solveInterior } from './interior.js';
+import { solveDefinite } from '../transforms/buckling.js';
+import { solveExtreme } from '../transforms/extreme.js';
+import { solveFolded } from '../transforms/folded.js';
+import { solveInterior } from '../transforms/interior.js';
 import { checkMassExactly } from './mass-check.js';
+import { type Answer, Course } from './monitor.js';
 import { requireEntries } from './refusals.js';
 
 export async function solve(job: Job, held: Held, options: SolveOptions): Promise<Result> {

@@ -2,8 +2,8 @@
 import type { Block } from '../linalg/block.js';
 import type { Failure } from '../methods/method.js';
 import { passes, WORST_ROUNDING } from '../methods/stopping.js';
-import type { Answer, Course } from './course.js';
-import type { Pairs } from './pairs.js';
+import type { Pairs } from './export.js';
+import type { Answer, Course } from './monitor.js';
 
 /** Each round is a whole search. Pairs that are still short after so many are held up by rounding. */
 const MAX_ROUNDS = 4;

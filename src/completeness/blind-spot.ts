@@ -8,7 +8,7 @@ import { copyBlock, dot, scaleRows } from '../linalg/tall.js';
 import type { Preconditioning } from '../methods/method.js';
 import { NEAR_ROUNDING } from '../methods/stopping.js';
 import { addMultiple, chain, shiftedOperator, timesMass } from '../problem/algebra.js';
-import type { Locked } from './locked.js';
+import type { Locked } from '../solve/pairs.js';
 
 /** T is blind to a mode that it corrects by less than this share of what it does for the highest pair found. */
 const BLIND = 0.03;
