@@ -7,6 +7,7 @@ import { METHODS, methodFor } from '../methods/index.js';
 import type { Method } from '../methods/method.js';
 import type { SolveOptions } from '../options.js';
 import { typeOf } from '../policy/choice.js';
+import { AMG_KEPT_SHARE, estimateAmgBytes } from '../preconditioners/amg/index.js';
 import type { Size } from '../problem/model.js';
 
 /** Bytes of a nonzero as CSR, and again in slices, where a diagonal one takes 9 and a gathered one 12 and its padding. */
@@ -49,7 +50,7 @@ export function estimateBytes(size: Size, { k = 1, method = 'auto', precondition
   const search = (auto: Method) => searchBytes(size, hasMass, method === 'auto' ? auto : methodFor(method), k);
   const type = typeOf(preconditioner);
   const light = type === 'none' || type === 'jacobi' || type === 'function';
-  const multigrid = (complex ? 2 : 1) * (60 * n + 10 * nonzeros[0]);
+  const multigrid = AMG_KEPT_SHARE * estimateAmgBytes(n, nonzeros[0], complex);
   return {
     preferred: model + search(k === 1 ? METHODS.tpcga : METHODS.davidson) + (light ? vectorBytes(size) : multigrid),
     least: model + search(METHODS.lopcg2) + vectorBytes(size),

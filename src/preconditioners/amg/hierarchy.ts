@@ -3,7 +3,7 @@ import type { Job } from '../../../threads/job.js';
 import { aggregate, isScalar, weighLinks } from './aggregate.js';
 import { Candidates, relax } from './candidates.js';
 import { galerkin, galerkinWork } from './galerkin.js';
-import { chebyshevSteps, cycleCost, DenseLevel, type Level, SmoothedLevel } from './levels.js';
+import { cycleCost, DenseLevel, type Level, SmoothedLevel } from './levels.js';
 import { Packed } from './packed.js';
 import { type Coarsening, prolongator, type Smoothing } from './prolongator.js';
 import { LANCZOS_STEPS, spectralRadius } from './radius.js';
@@ -102,11 +102,11 @@ export class Builder {
   async descend(job: Job, stage: Stage, spent: Job[], finerWork = 0): Promise<Level> {
     const { A, V, depth, offDiagonal } = stage;
     this.record(A, depth);
-    const steps = chebyshevSteps(this.degree, stage.radius);
+    const smoother = { degree: this.degree, radius: stage.radius };
     const coarse = stage.aggregates.count > 0 ? await this.coarsen(job, stage, spent) : undefined;
     if (!coarse) {
       for (const scope of spent) scope.close();
-      return new SmoothedLevel(job, V.n, offDiagonal, steps);
+      return new SmoothedLevel(job, V.n, offDiagonal, smoother);
     }
     let next: Level;
     if (coarse.V.n <= DENSE_UNKNOWNS) {
@@ -119,7 +119,7 @@ export class Builder {
     const { restriction, prolongation } = coarse;
     const descent = { restriction, prolongation, next, gain: depth <= 2 ? GAIN : 1 };
     const cheap = cycleCost(V.n, offDiagonal, this.degree, descent).work < CHEAP_LEVEL * finerWork;
-    return new SmoothedLevel(job, V.n, offDiagonal, steps, descent, cheap && depth <= 2 ? 2 : 1);
+    return new SmoothedLevel(job, V.n, offDiagonal, smoother, descent, cheap && depth <= 2 ? 2 : 1);
   }
 
   /** Tries ever sparser prolongators until the coarse matrix is small enough. */

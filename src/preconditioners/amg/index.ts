@@ -90,7 +90,10 @@ export async function buildAmg(job: Job, B: Csr, settings: AmgSettings = {}): Pr
   }
 }
 
-/** Bytes of the arena at the peak of the set-up, B apart. A cycle keeps about half of them. */
+/** The share of `estimateAmgBytes` that the cycle keeps once the set-up is over. */
+export const AMG_KEPT_SHARE = 0.6;
+
+/** Bytes of the arena at the peak of the set-up, B apart. */
 export function estimateAmgBytes(n: number, nonzeros: number, complex: boolean): number {
   return complex ? 200 * n + 80 * nonzeros : 105 * n + 17 * nonzeros;
 }

@@ -15,6 +15,8 @@ export interface Cost {
 export interface Level {
   readonly n: number;
   readonly cost: Cost;
+  /** No eigenvalue of the level's solve lies under the inverse of this. */
+  readonly bound: number;
   /** Where the right-hand side goes. */
   input(lanes: Lanes): Float32Array;
   /** Returns a vector of the level's own that holds the solution, which also goes to the `outlet`. */
@@ -44,6 +46,7 @@ const NEGATIVE_PIVOT = -1e-3;
 export class DenseLevel implements Level {
   readonly n: number;
   readonly cost: Cost;
+  readonly bound: number;
   private readonly factor: Float64Array;
   private readonly scratch: Float64Array;
   private readonly workspace: Workspace;
@@ -56,6 +59,8 @@ export class DenseLevel implements Level {
     const n = unknowns(A);
     this.n = n;
     this.cost = { work: n * n, bytes: 8 * n * n };
+    // The trace of Â.
+    this.bound = n;
     this.factor = job.f64(n * n);
     this.scratch = job.f64(n);
     this.workspace = new Workspace(job, n, 2);
@@ -85,11 +90,17 @@ export interface Descent {
   gain: number;
 }
 
+export interface Smoother {
+  degree: number;
+  /** At least the spectral radius of Â. */
+  radius: number;
+}
+
 /**
  * The steps x += omega (r - Â x) whose error polynomial is Chebyshev's of the fourth kind on [0, radius] (Lottes,
  * "Optimal polynomial smoothers for multigrid V-cycles"). Short and long steps alternate, so that no iterate grows.
  */
-export function chebyshevSteps(degree: number, radius: number): number[] {
+function chebyshevSteps(degree: number, radius: number): number[] {
   return Array.from({ length: degree }, (_, step) => {
     const root = step % 2 === 0 ? degree - step / 2 : (step + 1) / 2;
     return 1 / Math.fround(radius * Math.sin((root * Math.PI) / (2 * degree + 1)) ** 2);
@@ -110,19 +121,24 @@ export function cycleCost(n: number, offDiagonal: Packed, degree: number, descen
 /** A level that smooths, corrects from the next level if there is one, and smooths again. Â = I + `offDiagonal`. */
 export class SmoothedLevel implements Level {
   readonly cost: Cost;
+  readonly bound: number;
+  private readonly steps: number[];
   private readonly workspace: Workspace;
 
   constructor(
     job: Job,
     readonly n: number,
     readonly offDiagonal: Packed,
-    private readonly steps: number[],
+    { degree, radius }: Smoother,
     private readonly descent?: Descent,
     /** Coarse corrections, with a smoothing after each. */
     private readonly rounds = 1,
   ) {
     this.workspace = new Workspace(job, n, 3);
-    this.cost = cycleCost(n, offDiagonal, steps.length, descent, rounds);
+    this.steps = chebyshevSteps(degree, radius);
+    this.cost = cycleCost(n, offDiagonal, degree, descent, rounds);
+    // The solve is at least its two smoothings, (1 - p²) / λ for their polynomial p, and that is least at the radius.
+    this.bound = radius / (1 - (2 * degree + 1) ** -2);
   }
 
   input(lanes: Lanes): Float32Array {

@@ -17,6 +17,7 @@ const WEIGHT = 0.645;
 export class Multigrid implements Preconditioner {
   readonly work: number;
   readonly setupWork: number;
+  readonly diagonalBound: number;
   /** Bytes that one application to one vector reads and writes. */
   readonly bytes: number;
   /** From the finest level to the coarsest. A complex unknown counts as two. */
@@ -36,6 +37,7 @@ export class Multigrid implements Preconditioner {
     this.work = top.cost.work + 2 * top.n;
     this.bytes = top.cost.bytes + 36 * top.n;
     this.setupWork = builder.work;
+    this.diagonalBound = top.bound;
     this.levels = builder.sizes;
     this.factors = job.f64(4).fill(1);
     this.peaks = job.f64(4 * cut(top.n)[0]);

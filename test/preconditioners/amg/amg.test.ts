@@ -177,6 +177,27 @@ describe.each(KINDS)('T for %s', (_, make) => {
     expect(Math.abs(dot(x, Ty) - dot(y, Tx))).toBeLessThan(1e-5 * Math.sqrt(dot(x, Tx) * dot(y, Ty)));
   });
 
+  test('is linear', async () => {
+    const [x, y] = [noise(A, 1), noise(A, 2)];
+    const combine = (u, v) => u.map((value, i) => 3 * value - v[i]);
+    const [Tx, Ty, Tsum] = (await prepare(A)).apply(x, y, combine(x, y));
+    expect(distance(Tsum, combine(Tx, Ty))).toBeLessThan(1e-4);
+  });
+
+  test('is no smaller than its bound says, on the roughest vector', async () => {
+    const { T, apply } = await prepare(A);
+    const parts = A.complex ? 2 : 1;
+    const diagonal = range(A.n).flatMap((i) => Array(parts).fill(A.values[parts * A.colIdx.indexOf(i, A.rowPtr[i])]));
+    let r = noise(A);
+    for (let step = 0; step < 30; step++) {
+      const x = r.map((value, i) => value / diagonal[i]);
+      const size = Math.sqrt(dot(x, r));
+      r = multiply(A, x).map((value) => value / size);
+    }
+    const jacobi = r.map((value, i) => value / diagonal[i]);
+    expect(T.diagonalBound * dot(r, apply(r)[0])).toBeGreaterThan(dot(r, jacobi));
+  });
+
   test.each([2, 3, 4, 9])('treats %i vectors of wild sizes as it treats each alone', async (count) => {
     const { apply } = await prepare(A);
     const sizes = range(count).map((j) => [1e60, 1, 1e-60][j % 3]);
