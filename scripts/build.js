@@ -47,6 +47,7 @@ function writeDescriptors(families) {
     '// Written by scripts/build.js from threads/kernels.',
     "import type { Address, KernelEntry, SerialKernel, TeamKernel } from '../kernel.js';",
     `export const KERNEL_TABLE: readonly KernelEntry[] = ${JSON.stringify(entries)};`,
+    `export const FUSED_FAMILIES: readonly string[] = ${JSON.stringify(families.filter(fuses))};`,
     ...families.flatMap((family) => [
       `export const ${family}Kernels = {`,
       ...kernels.flatMap((kernel, id) => (kernel.family === family ? [declare(kernel, id)] : [])),
@@ -57,12 +58,17 @@ function writeDescriptors(families) {
   writeFileSync('threads/generated/kernels.ts', `${lines.join('\n')}\n`);
 }
 
-async function compile(family, bits) {
-  const output = `dist/wasm/${family}.${bits}.wasm`;
+/** Whether a family uses the multiply-adds of simd.ts, and so has a second build for engines with relaxed SIMD. */
+function fuses(family) {
+  return /\bn?madd(32)?\b/.test(sourcesIn(`${ROOT}/${family}`));
+}
+
+async function compile(family, bits, fused) {
+  const output = `dist/wasm/${family}.${bits}${fused ? '.fma' : ''}.wasm`;
   const inputs = sourcesIn(ROOT) + sourcesIn(`${ROOT}/${family}`) + readFileSync('scripts/compile-kernels.js', 'utf8');
   const hash = createHash('sha256').update(inputs).digest('hex');
   if (existsSync(`${output}.hash`) && readFileSync(`${output}.hash`, 'utf8') === hash) return;
-  await pool.run({ folder: `${ROOT}/${family}`, bits, output });
+  await pool.run({ folder: `${ROOT}/${family}`, bits, fused, output });
   writeFileSync(`${output}.hash`, hash);
 }
 
@@ -76,10 +82,13 @@ const pool = new Piscina({
 });
 const families = readdirSync(ROOT).filter((name) => existsSync(`${ROOT}/${name}/index.ts`));
 const widths = process.argv.includes('--quick') ? ['32'] : ['32', '64'];
-const queue = families.flatMap((family) => widths.map((bits) => [family, bits]));
+const variants = (family) => (fuses(family) ? [false, true] : [false]);
+const queue = families.flatMap((family) =>
+  widths.flatMap((bits) => variants(family).map((fused) => [family, bits, fused])),
+);
 mkdirSync('dist/wasm', { recursive: true });
 try {
-  await Promise.all(queue.map(([family, bits]) => compile(family, bits)));
+  await Promise.all(queue.map((task) => compile(...task)));
   await pool.destroy();
   writeDescriptors(families);
   if (!process.argv.includes('--kernels')) {

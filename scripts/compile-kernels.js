@@ -29,18 +29,19 @@ function keepLoopsApart(module) {
 }
 
 /** asc knows 64-bit pointers but declares a 32-bit memory, so the declaration is mended in the text form. */
-function widen(folder, text) {
+function widen(folder, text, fused) {
   const module = binaryen.parseText(
     text.replace(/\(memory (\$\S+) \d+ \d+ shared\)/, `(memory $1 i64 1 ${PAGES_IN_16_GIB} shared)`),
   );
-  module.setFeatures(FEATURES.split(' ').reduce((all, name) => all | binaryen.Features[name], 0));
+  const features = [...FEATURES.split(' '), ...(fused ? ['RelaxedSIMD'] : [])];
+  module.setFeatures(features.reduce((all, name) => all | binaryen.Features[name], 0));
   if (!module.validate()) throw new Error(`${folder}: the 64-bit module is not valid`);
   binaryen.setOptimizeLevel(2);
   module.optimize();
   return module;
 }
 
-export default async function compile({ folder, bits, output }) {
+export default async function compile({ folder, bits, fused, output }) {
   let text = '';
   let binary;
   class Transform {
@@ -53,15 +54,16 @@ export default async function compile({ folder, bits, output }) {
     afterCompile(module) {
       keepLoopsApart(this.program.module);
       if (bits !== '64') return;
-      const wide = widen(folder, module.emitText());
+      const wide = widen(folder, module.emitText(), fused);
       binary = wide.emitBinary();
       text = wide.emitText();
       wide.dispose();
     }
   }
   const emit = bits === '64' ? '--noEmit --noValidate' : '-O3 --debug -o kernels.wasm -t kernels.wat';
+  const relaxed = fused ? ['--enable', 'relaxed-simd'] : [];
   const { error, stderr } = await asc.main(
-    [`${folder}/index.ts`, ...`${FLAGS} --initialMemory 1 --maximumMemory 65536 ${emit}`.split(' ')],
+    [`${folder}/index.ts`, ...`${FLAGS} --initialMemory 1 --maximumMemory 65536 ${emit}`.split(' '), ...relaxed],
     {
       transforms: [Transform],
       readFile: readSource,

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { KERNEL_TABLE } from './generated/kernels.js';
+import { FUSED_FAMILIES, KERNEL_TABLE } from './generated/kernels.js';
 
 export type ArenaArray = Float64Array | Float32Array | Int32Array | Uint32Array | Int16Array | Uint16Array | Uint8Array;
 
@@ -40,6 +40,19 @@ export function builtFile(name: string): string {
   return join(builtFolder, name);
 }
 
+/** A module whose one function is (v) => f64x2.relaxed_madd(v, v, v). */
+const RELAXED_PROBE = Buffer.from('0061736d0100000001060160017b017b030201000a0d010b00200020002000fd87020b', 'hex');
+
+/** Whether the engine has relaxed SIMD, as Node 22 and later do. */
+export function hasFusedMultiplyAdd(): boolean {
+  return WebAssembly.validate(RELAXED_PROBE);
+}
+
+function compileFamily(family: string, bits: AddressBits): WebAssembly.Module {
+  const read = (variant: string) => readFileSync(builtFile(`wasm/${family}.${bits}${variant}.wasm`));
+  return new WebAssembly.Module(read(FUSED_FAMILIES.includes(family) && hasFusedMultiplyAdd() ? '.fma' : ''));
+}
+
 /** The kernels of one thread, bound to one memory. A family is compiled when it is first called. */
 export class KernelSet {
   private readonly callables: (Callable | undefined)[] = new Array(KERNEL_TABLE.length).fill(undefined);
@@ -62,7 +75,7 @@ export class KernelSet {
   }
 
   private module(family: string): WebAssembly.Module {
-    this.modules[family] ??= new WebAssembly.Module(readFileSync(builtFile(`wasm/${family}.${this.bits}.wasm`)));
+    this.modules[family] ??= compileFamily(family, this.bits);
     return this.modules[family];
   }
 

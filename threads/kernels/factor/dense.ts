@@ -1,7 +1,8 @@
 // The two loops in which a factorisation spends its time.
 import { get } from '../access';
+import { madd } from '../simd';
 import { SLIVER } from './layout';
-import { isComplex, loadScalar, plusProduct, scaled, storeScalar, times, timesI } from './scalar';
+import { isComplex, loadScalar, scaled, storeScalar, times, timesI } from './scalar';
 
 // @inline
 function lower(c: usize, top: v128, bottom: v128, fresh: bool): void {
@@ -42,17 +43,17 @@ export function subtractProduct<T>(
       const top = v128.load(x);
       const bottom = v128.load(x, 16);
       let factor = v128.load64_splat(y);
-      top0 = plusProduct(top0, top, factor);
-      bottom0 = plusProduct(bottom0, bottom, factor);
+      top0 = madd(top0, top, factor);
+      bottom0 = madd(bottom0, bottom, factor);
       factor = v128.load64_splat(y, 8);
-      top1 = plusProduct(top1, top, factor);
-      bottom1 = plusProduct(bottom1, bottom, factor);
+      top1 = madd(top1, top, factor);
+      bottom1 = madd(bottom1, bottom, factor);
       factor = v128.load64_splat(y, 16);
-      top2 = plusProduct(top2, top, factor);
-      bottom2 = plusProduct(bottom2, bottom, factor);
+      top2 = madd(top2, top, factor);
+      bottom2 = madd(bottom2, bottom, factor);
       factor = v128.load64_splat(y, 24);
-      top3 = plusProduct(top3, top, factor);
-      bottom3 = plusProduct(bottom3, bottom, factor);
+      top3 = madd(top3, top, factor);
+      bottom3 = madd(bottom3, bottom, factor);
     }
     if (isComplex<T>()) {
       lower(c, f64x2.sub(top0, timesI(top1)), f64x2.sub(bottom0, timesI(bottom1)), fresh);

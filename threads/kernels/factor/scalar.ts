@@ -41,12 +41,6 @@ export function scaled(v: v128, factor: f64): v128 {
   return f64x2.mul(v, f64x2.splat(factor));
 }
 
-/** sum + a b, lane by lane. */
-// @inline
-export function plusProduct(sum: v128, a: v128, b: v128): v128 {
-  return f64x2.add(sum, f64x2.mul(a, b));
-}
-
 /** z times v, which holds two real numbers or one complex one. */
 // @inline
 export function times<T>(v: v128, z: v128): v128 {

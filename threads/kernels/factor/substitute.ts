@@ -1,8 +1,9 @@
 // Forward and backward substitution with one front. The right-hand sides are interleaved: a Row of the work vector x
 // holds 2 or 4 doubles. The candidates' rows are gathered in t.
 import { at, get } from '../access';
+import { madd } from '../simd';
 import { Eliminated, headBytes, headOffset, height, labelBytes, SLIVER, slivers, tailOffset } from './layout';
-import { conj, isComplex, loadScalar, plusProduct, scaled, subtractFrom, times, timesI } from './scalar';
+import { conj, isComplex, loadScalar, scaled, subtractFrom, times, timesI } from './scalar';
 
 @unmanaged
 export class Narrow {
@@ -72,17 +73,17 @@ function pushSliver<T, Row>(sliver: usize, depth: i32, t: usize, x: usize, list:
     const left = v128.load(from);
     const right = isWide<Row>() ? v128.load(from, 16) : left;
     let factor = v128.load64_splat(l);
-    left0 = plusProduct(left0, left, factor);
-    if (isWide<Row>()) right0 = plusProduct(right0, right, factor);
+    left0 = madd(left0, left, factor);
+    if (isWide<Row>()) right0 = madd(right0, right, factor);
     factor = v128.load64_splat(l, 8);
-    left1 = plusProduct(left1, left, factor);
-    if (isWide<Row>()) right1 = plusProduct(right1, right, factor);
+    left1 = madd(left1, left, factor);
+    if (isWide<Row>()) right1 = madd(right1, right, factor);
     factor = v128.load64_splat(l, 16);
-    left2 = plusProduct(left2, left, factor);
-    if (isWide<Row>()) right2 = plusProduct(right2, right, factor);
+    left2 = madd(left2, left, factor);
+    if (isWide<Row>()) right2 = madd(right2, right, factor);
     factor = v128.load64_splat(l, 24);
-    left3 = plusProduct(left3, left, factor);
-    if (isWide<Row>()) right3 = plusProduct(right3, right, factor);
+    left3 = madd(left3, left, factor);
+    if (isWide<Row>()) right3 = madd(right3, right, factor);
   }
   if (isComplex<T>()) {
     lowerRow<Row>(listed<Row>(x, list, first, 0), f64x2.add(left0, timesI(left1)), f64x2.add(right0, timesI(right1)));
@@ -123,13 +124,13 @@ function pullSliver<T, Row>(sliver: usize, depth: i32, t: usize, x: usize, list:
     let left = f64x2.mul(left0, factor);
     let right = f64x2.mul(right0, factor);
     factor = v128.load64_splat(l, 8);
-    left = plusProduct(left, left1, factor);
-    right = plusProduct(right, right1, factor);
+    left = madd(left, left1, factor);
+    right = madd(right, right1, factor);
     factor = v128.load64_splat(l, 16);
-    left = plusProduct(left, left2, factor);
-    right = plusProduct(right, right2, factor);
+    left = madd(left, left2, factor);
+    right = madd(right, right2, factor);
     factor = v128.load64_splat(l, 24);
-    lowerRow<Row>(to, plusProduct(left, left3, factor), plusProduct(right, right3, factor));
+    lowerRow<Row>(to, madd(left, left3, factor), madd(right, right3, factor));
   }
 }
 
