@@ -18,10 +18,11 @@ const ALLOWED = {
   preconditioners: BASE,
   problem: BASE,
   eigs: SOLVER,
-  index: ['eigs', ...DATA, ...SOLVER],
+  model: ['eigs', 'problem', ...DATA, ...BASE],
+  index: ['report', 'model', 'eigs', ...DATA, ...SOLVER],
   study: ['eigs', ...SOLVER],
-  report: ['study', 'eigs', 'geometry', 'gallery', ...BASE],
-  cli: ['report', 'study', 'index', 'eigs', ...DATA, ...SOLVER],
+  report: ['study', 'model', 'eigs', ...DATA, ...BASE],
+  cli: ['report', 'model', 'study', 'index', 'eigs', ...DATA, ...SOLVER],
 };
 
 function layerOf(path) {

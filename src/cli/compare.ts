@@ -2,14 +2,14 @@ import { type Command, InvalidArgumentError } from 'commander';
 import { LowmodeError } from '../../threads/error.js';
 import { parseDecimal } from '../io/decimal.js';
 import type { MethodChoice } from '../methods/index.js';
+import type { Model } from '../model/model.js';
+import { describeModel } from '../model/model.js';
 import { compareReport } from '../report/index.js';
 import { checkComparison, compare } from '../study/compare.js';
 import type { Comparison, Quality } from '../study/types.js';
 import { addSolverFlags, type SolverFlags, solverOptions } from './flags.js';
-import type { Input } from './input/input.js';
-import { addInputFlags, type InputFlags, loadInput } from './input/load.js';
+import { addInputFlags, type InputFlags, loadInput } from './input.js';
 import { inputPaths } from './paths.js';
-import { describeInput } from './print.js';
 import { ProgressBar } from './progress.js';
 import { checkReportPath, REPORT_FLAG, saveReport } from './report.js';
 import type { Terminal } from './terminal.js';
@@ -69,11 +69,11 @@ async function run(spec: string, flags: CompareFlags, terminal: Terminal): Promi
 }
 
 function asText(
-  input: Input,
+  input: Model,
   { k, tol, seed, threads, preconditioner, setupSeconds, runs, quality }: Comparison,
 ): string {
   const summary = facts([
-    ['problem', describeInput(input)],
+    ['problem', describeModel(input)],
     [
       'goal',
       `${counted(k, 'pair')} to a residual of ${rough(tol)}, from seed ${seed}, on ${counted(threads, 'thread')}`,

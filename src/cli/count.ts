@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import { countBelow } from '../eigs.js';
+import { fromHertz } from '../model/hertz.js';
 import { checkOptions } from '../options.js';
 import { parseCount, parseNumber } from './flags.js';
-import { fromHertz } from './hertz.js';
-import { addInputFlags, type InputFlags, loadInput } from './input/load.js';
+import { addInputFlags, type InputFlags, loadInput } from './input.js';
 import type { Terminal } from './terminal.js';
 
 interface CountFlags extends InputFlags {

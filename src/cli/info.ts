@@ -3,10 +3,10 @@ import { estimateBytes } from '../engines/memory.js';
 import { Components } from '../geometry/components.js';
 import { findEntry } from '../linalg/assemble.js';
 import type { CsrMatrix } from '../linalg/matrix.js';
+import { isComplex, type Model } from '../model/model.js';
 import { ASYMMETRY_ROUNDING } from '../problem/symmetry.js';
 import { parseCount } from './flags.js';
-import { type Input, isComplex } from './input/input.js';
-import { addInputFlags, type InputFlags, loadInput } from './input/load.js';
+import { addInputFlags, type InputFlags, loadInput } from './input.js';
 import type { Terminal } from './terminal.js';
 import { bytes, count, counted, facts, json, rough } from './text.js';
 
@@ -26,14 +26,14 @@ export function addInfo(program: Command, terminal: Terminal): void {
     });
 }
 
-function surveyInput(input: Input, k: number) {
-  const { name, format, A, M, rows, mesh, laplacian } = input;
+function surveyInput(input: Model, k: number) {
+  const { name, format, A, M, rows, surface, laplacian } = input;
   return {
     name,
     format,
     n: A.n,
     nodes: rows.labels && new Set(rows.labels.node).size,
-    triangles: mesh && mesh.triangles.length / 3,
+    triangles: surface && surface.triangles.length / 3,
     components: (laplacian?.components ?? new Components(A)).count,
     A: surveyMatrix(A),
     M: M && surveyMatrix(M),

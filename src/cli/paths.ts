@@ -1,5 +1,5 @@
 import { stat } from 'node:fs/promises';
-import type { InputFlags } from './input/load.js';
+import type { InputFlags } from './input.js';
 import { badFlag } from './terminal.js';
 
 /** The files that make the problem. `--start` is not among them, since `--vectors` may replace it. */

@@ -1,24 +1,20 @@
+import { type EffectiveMass, effectiveMasses, modalProperties } from '../model/modal.js';
+import { describeModel, type Model } from '../model/model.js';
 import type { Outcome } from '../outcome.js';
-import { toHertz } from './hertz.js';
-import { type Input, isComplex } from './input/input.js';
-import { type EffectiveMass, effectiveMasses, rigidBodyModes } from './modal.js';
 import { count, counted, facts, json, precise, rough, seconds, table } from './text.js';
 
 /** All that `solve` prints. */
 export interface Solution extends Outcome {
-  input: Input;
+  input: Model;
   frequencies?: Float64Array;
   rigid?: boolean[];
   effectiveMasses: EffectiveMass[];
 }
 
-export function describeSolution(input: Input, outcome: Outcome, flags: { frequencies?: boolean }): Solution {
+export function describeSolution(input: Model, outcome: Outcome, flags: { frequencies?: boolean }): Solution {
   const { result } = outcome;
-  const vibration = flags.frequencies && {
-    frequencies: result.values.map(toHertz),
-    rigid: rigidBodyModes(input.A, result),
-  };
-  return { ...outcome, input, ...vibration, effectiveMasses: effectiveMasses(input, result.vectors) };
+  if (flags.frequencies) return { ...outcome, input, ...modalProperties(input, result) };
+  return { ...outcome, input, effectiveMasses: effectiveMasses(input, result.vectors) };
 }
 
 export function asJson({ input, result, failure, frequencies, rigid, effectiveMasses }: Solution): string {
@@ -56,25 +52,12 @@ export function asText(solution: Solution): string {
   return parts.join('\n');
 }
 
-/** Such as `K.mtx: 1,200 rows, 31,000 entries, with a mass matrix`. */
-export function describeInput(input: Input): string {
-  const { name, A, M, laplacian } = input;
-  const traits = [
-    counted(A.n, 'row'),
-    counted(A.colIdx.length, 'entry', 'entries'),
-    isComplex(input) && 'complex',
-    laplacian && counted(laplacian.components.count, 'component'),
-    M && 'with a mass matrix',
-  ];
-  return `${laplacian ? 'the Laplacian of ' : ''}${name}: ${traits.filter(Boolean).join(', ')}`;
-}
-
 function summary({ input, result, failure }: Solution): string {
   const { method, preconditioner, reasons, steps, threads, setupSeconds, solveSeconds } = result.stats;
   const work = `${counted(steps, 'step')} on ${counted(threads, 'thread')}`;
   const proof = result.verified ? 'converged; verified by inertia that no eigenvalue was skipped' : 'converged';
   return facts([
-    ['problem', describeInput(input)],
+    ['problem', describeModel(input)],
     ['method', method],
     ['preconditioner', preconditioner],
     ...reasons.map((reason, i): [string, string] => [i === 0 ? 'why' : '', reason]),

@@ -1,12 +1,7 @@
 // The flag --report, which several commands have.
 import { checkWritable, writeAtomically } from '../io/atomic.js';
-import { DEFAULT_TOL } from '../options.js';
-import { solveReport } from '../report/index.js';
 import { checkNotAnInput } from './paths.js';
-import { describeInput, type Solution } from './print.js';
 import { badFlag, type Terminal } from './terminal.js';
-import { onAllRows } from './vectors.js';
-import { inFlags } from './wording.js';
 
 export const REPORT_FLAG = ['--report <file.html>', 'draw the results in one page that works offline'] as const;
 
@@ -20,18 +15,4 @@ export async function checkReportPath(path: string | undefined, inputs: string[]
 
 export async function saveReport(path: string | undefined, page: () => string, { signal }: Terminal): Promise<void> {
   if (path !== undefined) await writeAtomically(path, page(), { signal });
-}
-
-export function solutionPage({ input, result, failure, frequencies }: Solution, tol = DEFAULT_TOL): string {
-  const shape = input.mesh ?? input.grid;
-  return solveReport({
-    name: input.name,
-    description: describeInput(input),
-    A: input.A,
-    result,
-    tol,
-    failure: failure && inFlags(failure.message),
-    frequencies,
-    geometry: shape && { shape, mode: (j) => onAllRows(input, result.vectors[j]) },
-  });
 }

@@ -5,7 +5,7 @@ import { scaleReport } from '../report/index.js';
 import { describeProjection, describeScaling, phaseTable, runTable } from '../report/scale-text.js';
 import { measureScaling, type Scaling, type ScalingPlan, type ScalingRun } from '../study/scaling.js';
 import { addSolverFlags, parseCount, parseNumber, type SolverFlags, solverOptions } from './flags.js';
-import { addInputFlags, type InputFlags, loadInput } from './input/load.js';
+import { addInputFlags, type InputFlags, loadInput } from './input.js';
 import { inputPaths } from './paths.js';
 import { checkReportPath, REPORT_FLAG, saveReport } from './report.js';
 import { badFlag, type Terminal } from './terminal.js';

@@ -2,11 +2,11 @@ import { LowmodeError } from '../../threads/error.js';
 import { eigs } from '../eigs.js';
 import { gather, scatter, submatrix } from '../geometry/renumber.js';
 import type { CsrMatrix } from '../linalg/matrix.js';
+import type { Laplacian, Model } from '../model/model.js';
+import { type Pair, pairsOf, withPairs } from '../model/pairs.js';
 import { type Outcome, outcomeOf } from '../outcome.js';
 import type { Result } from '../result.js';
 import type { Request } from './flags.js';
-import type { Input, Laplacian } from './input/input.js';
-import { type Pair, pairsOf, withPairs } from './pairs.js';
 import { count, counted } from './text.js';
 
 /** Up to this many rows, a dense Cholesky test is cheaper than the solve that it may save. */
@@ -26,7 +26,7 @@ interface Component {
  * The lowest nonzero pairs of a Laplacian. Its spectrum is the union of its components', and each of those has exactly
  * one zero: so the components are solved in turn, largest first, and never more than 2k + 1 vectors are held.
  */
-export async function solveWithoutNull(input: Input, laplacian: Laplacian, options: Request): Promise<Outcome> {
+export async function solveWithoutNull(input: Model, laplacian: Laplacian, options: Request): Promise<Outcome> {
   const { k = 1, signal } = options;
   const { n } = input.A;
   const zeros = laplacian.components.count;
@@ -64,7 +64,7 @@ export async function solveWithoutNull(input: Input, laplacian: Laplacian, optio
 }
 
 /** The components that have an edge. */
-function* componentsOf({ A, M }: Input, { components, nullVector }: Laplacian): Generator<Component> {
+function* componentsOf({ A, M }: Model, { components, nullVector }: Laplacian): Generator<Component> {
   // No row reaches outside its component, so one table of places serves them all.
   const places = new Int32Array(A.n);
   for (let c = 0; c < components.count; c++) {

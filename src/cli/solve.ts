@@ -1,18 +1,20 @@
 import { type Command, Option } from 'commander';
 import { eigs } from '../eigs.js';
+import { eigsInHertz } from '../model/hertz.js';
+import type { Model } from '../model/model.js';
+import { checkVectorsFit, checkVectorsPath, isVtu, readVectors, writeVectors } from '../model/vectors.js';
 import { type Outcome, outcomeOf } from '../outcome.js';
+import { writeReport } from '../report/write.js';
 import { linearResponse } from '../response.js';
 import { addSolverFlags, type Request, type SolverFlags, solverOptions } from './flags.js';
-import { solveInHertz } from './hertz.js';
-import type { Input } from './input/input.js';
-import { addInputFlags, type InputFlags, loadInput } from './input/load.js';
-import { inputPaths } from './paths.js';
+import { addInputFlags, type InputFlags, loadInput } from './input.js';
+import { checkNotAnInput, inputPaths } from './paths.js';
 import { asCsv, asJson, asText, describeSolution } from './print.js';
 import { ProgressBar } from './progress.js';
-import { checkReportPath, REPORT_FLAG, saveReport, solutionPage } from './report.js';
+import { checkReportPath, REPORT_FLAG } from './report.js';
 import { solveWithoutNull } from './skip-null.js';
 import { badFlag, note, type Terminal } from './terminal.js';
-import { checkVectorsFit, checkVectorsPath, isVtu, loadVectors, saveVectors } from './vectors.js';
+import { inFlags } from './wording.js';
 
 interface SolveFlags extends InputFlags, SolverFlags {
   start?: string;
@@ -63,32 +65,43 @@ async function solve(spec: string, flags: SolveFlags, terminal: Terminal): Promi
   if (flags.linearResponse && (flags.mass ?? flags.massName) === undefined) {
     throw badFlag('--linear-response needs two matrices: K as the input, and M as --mass.');
   }
+  const { signal } = terminal;
   const options = solverOptions(flags);
-  if (flags.vectors !== undefined) await checkVectorsPath(flags.vectors, inputPaths(spec, flags));
+  if (flags.vectors !== undefined) {
+    await checkNotAnInput(flags.vectors, inputPaths(spec, flags));
+    await checkVectorsPath(flags.vectors);
+  }
   await checkReportPath(flags.report, inputPaths(spec, flags));
   const loaded = await loadInput(spec, flags, terminal);
   const input = flags.linearResponse ? withTwoHalves(loaded) : loaded;
   if (flags.vectors !== undefined) checkVectorsFit(flags.vectors, input);
-  const start = flags.start === undefined ? undefined : await loadVectors(flags.start, input, terminal);
+  const start = flags.start === undefined ? undefined : await readVectors(flags.start, input, { signal });
   if (flags.frequencies && !input.M) note(terminal, 'There is no --mass, so the frequencies are those of unit masses.');
 
   const outcome = await solveShowingProgress(input, flags, { ...options, start }, terminal);
   const print = flags.json ? asJson : flags.csv ? asCsv : asText;
-  const solution = describeSolution(input, outcome, flags);
-  terminal.stdout.write(print(solution));
-  if (flags.vectors !== undefined) await saveVectors(flags.vectors, input, outcome.result, terminal);
-  await saveReport(flags.report, () => solutionPage(solution, flags.tol), terminal);
+  terminal.stdout.write(print(describeSolution(input, outcome, flags)));
+  if (flags.vectors !== undefined) await writeVectors(flags.vectors, input, outcome.result, { signal });
+  if (flags.report !== undefined) {
+    const failure = outcome.failure && inFlags(outcome.failure.message);
+    await writeReport(flags.report, input, outcome.result, {
+      frequencies: flags.frequencies,
+      tol: flags.tol,
+      failure,
+      signal,
+    });
+  }
   adviseOn(input, outcome, flags, terminal);
   if (outcome.failure) throw outcome.failure;
 }
 
 /** The vectors of linear response are [y; x], to which no labels and no geometry apply. */
-function withTwoHalves({ name, format, A, M }: Input): Input {
-  return { name, format, A, M, rows: { count: 2 * A.n } };
+function withTwoHalves({ name, format, A, M, notes }: Model): Model {
+  return { name, format, A, M, rows: { count: 2 * A.n }, notes };
 }
 
 async function solveShowingProgress(
-  input: Input,
+  input: Model,
   flags: SolveFlags,
   given: Request,
   terminal: Terminal,
@@ -101,14 +114,14 @@ async function solveShowingProgress(
   try {
     if (flags.skipNull && laplacian) return await solveWithoutNull(input, laplacian, options);
     if (flags.linearResponse && M) return await outcomeOf(linearResponse(A, M, options));
-    if (flags.frequencies) return await solveInHertz(A, { ...options, M });
+    if (flags.frequencies) return await outcomeOf(eigsInHertz(A, { ...options, M }));
     return await outcomeOf(eigs(A, { ...options, M }));
   } finally {
     bar.clear();
   }
 }
 
-function adviseOn({ laplacian }: Input, { failure }: Outcome, flags: SolveFlags, terminal: Terminal): void {
+function adviseOn({ laplacian }: Model, { failure }: Outcome, flags: SolveFlags, terminal: Terminal): void {
   const zeros = laplacian?.components.count ?? 0;
   const wantsLowest = flags.shift === undefined && !flags.interval && (flags.which ?? 'smallest') === 'smallest';
   if (zeros > 1 && wantsLowest && !flags.skipNull) {

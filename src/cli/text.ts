@@ -1,12 +1,8 @@
 /** Numbers and tables as people read them. */
-import { count, digits, rough } from '../report/numbers.js';
+import { digits } from '../report/numbers.js';
 
-export { count, rough };
-
-/** `1 pair`, `2 pairs`. */
-export function counted(value: number, one: string, several = `${one}s`): string {
-  return `${count(value)} ${value === 1 ? one : several}`;
-}
+export { count, counted } from '../io/words.js';
+export { rough } from '../report/numbers.js';
 
 /** Nine significant digits. */
 export function precise(value: number): string {

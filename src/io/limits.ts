@@ -1,5 +1,6 @@
 import { totalmem } from 'node:os';
 import { LowmodeError } from '../../threads/error.js';
+import { count } from './words.js';
 
 const MiB = 2 ** 20;
 
@@ -52,8 +53,4 @@ export function tooLarge(place: string, cause: string): LowmodeError {
 
 export function mebibytes(bytes: number): string {
   return `${count(Math.ceil(bytes / MiB))} MiB`;
-}
-
-function count(value: number): string {
-  return value.toLocaleString('en-US');
 }

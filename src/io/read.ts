@@ -26,6 +26,13 @@ const SIGNED = [matlab, npz, npy, petsc, tar, matlab4, matrixMarket, harwellBoei
 /** The first that matches reads the file. */
 export const FORMATS: Format[] = [...SIGNED, abaqus, calculix, metis, edgeList, triplets, dense];
 
+export const READ_OPTIONS = {
+  name: 'string' as const,
+  format: FORMATS.map(({ name }) => name),
+  decimal: ['.', ','],
+  signal: 'signal' as const,
+};
+
 /** Reads a square matrix from a file, or from standard input for `-`. The format is told by the content. */
 export async function readMatrix(path: string | URL, options: ReadOptions = {}): Promise<CsrMatrix> {
   return (await readMatrixFile(path, options)).matrix;
@@ -33,12 +40,7 @@ export async function readMatrix(path: string | URL, options: ReadOptions = {}):
 
 /** As `readMatrix`, with the format, what was assumed, and the labels of the rows. */
 export async function readMatrixFile(path: string | URL, options: ReadOptions = {}): Promise<MatrixFile> {
-  checkCallOptions('readMatrix', options, {
-    name: 'string',
-    format: FORMATS.map(({ name }) => name),
-    decimal: ['.', ','],
-    signal: 'signal',
-  });
+  checkCallOptions('readMatrix', options, READ_OPTIONS);
   return withSource(path, options, (source) => readSource(source, options));
 }
 

@@ -1,7 +1,6 @@
 /** Files of vectors, one a column: NumPy's .npy, a Matrix Market array, or CSV. */
 
 import { LowmodeError } from '../../threads/error.js';
-import { checkCallOptions } from '../linalg/call-options.js';
 import { checkWritable, type Piece, writeAtomically } from './atomic.js';
 import { refuseForeign } from './foreign.js';
 import { matrixMarket, readArray, readHeader } from './formats/matrix-market.js';
@@ -36,29 +35,19 @@ const WRITERS = new Map<string, Writer>([
 const MODE_COLUMN = /^mode_\d+(_re|_im)?$/;
 
 /** Writes vectors in the format that the extension names. The file appears whole or not at all. */
-export async function writeVectors(
+export async function writeColumns(
   path: string | URL,
   vectors: Float64Array[],
   options: VectorOptions = {},
 ): Promise<void> {
-  checkCallOptions('writeVectors', options, { complex: 'boolean', labels: 'object', signal: 'signal' });
   const writer = writerFor(path);
-  const refuse = (cause: string) => new LowmodeError('INVALID_OPTION', `writeVectors: ${cause}.`);
-  if (!Array.isArray(vectors) || !vectors.every((vector) => vector instanceof Float64Array)) {
-    throw refuse('vectors must be a list of Float64Array');
-  }
-  const labels = Object.entries(options.labels ?? {});
-  const width = options.complex ? 2 : 1;
-  const n = vectors.length > 0 ? Math.floor(vectors[0].length / width) : (labels[0]?.[1].length ?? 0);
-  if (vectors.some(({ length }) => length !== width * n)) throw refuse(`every vector must have ${width * n} elements`);
-  for (const [name, column] of labels) {
-    if (column?.length !== n) throw refuse(`there are ${column?.length} labels '${name}' for ${n} rows`);
-  }
+  const [labels] = Object.values(options.labels ?? {});
+  const n = vectors.length > 0 ? vectors[0].length / (options.complex ? 2 : 1) : (labels?.length ?? 0);
   await writeAtomically(path, writer(vectors, n, options), options);
 }
 
-/** Fails now if `writeVectors` would refuse `path` after a long solve. */
-export async function checkVectorsWritable(path: string | URL): Promise<void> {
+/** Fails now if `writeColumns` would refuse `path` after a long solve. */
+export async function checkColumnsWritable(path: string | URL): Promise<void> {
   writerFor(path);
   await checkWritable(path);
 }
@@ -104,12 +93,11 @@ function csvLabel(label: string | number): string {
   return `"${text.replaceAll('"', '""').replace(/[\r\n]/g, ' ')}"`;
 }
 
-/** Reads what `writeVectors` writes, or any array or table with a vector in each column. Labels are passed over. */
-export async function readVectors(
+/** Reads what `writeColumns` writes, or any array or table with a vector in each column. Labels are passed over. */
+export async function readColumns(
   path: string | URL,
   options: { decimal?: '.' | ','; signal?: AbortSignal } = {},
 ): Promise<VectorFile> {
-  checkCallOptions('readVectors', options, { decimal: ['.', ','], signal: 'signal' });
   return withSource(path, options, async (bytes) => {
     let file: VectorFile;
     if (bytes.startsWith(NPY_MAGIC)) file = await readNpy(bytes);

@@ -2,7 +2,7 @@
 import { invalidOption, show } from './values.js';
 
 /** A type, or the list of allowed values. */
-type Rule = 'string' | 'boolean' | 'object' | 'signal' | string[];
+type Rule = 'string' | 'number' | 'boolean' | 'object' | 'path' | 'signal' | string[];
 
 /** Refuses options that `rules` does not list, and values that break their rule. */
 export function checkCallOptions(caller: string, options: unknown, rules: Record<string, Rule>): void {
@@ -15,6 +15,8 @@ export function checkCallOptions(caller: string, options: unknown, rules: Record
     if (value === undefined) continue;
     if (Array.isArray(rule)) {
       if (!rule.includes(value)) throw refuse(`${key} is '${String(value)}'; it must be one of '${rule.join("', '")}'`);
+    } else if (rule === 'path') {
+      if (typeof value !== 'string' && !(value instanceof URL)) throw refuse(`${key} must be a path or a file URL`);
     } else if (rule === 'signal') {
       if (!(value instanceof AbortSignal)) throw refuse(`${key} must be an AbortSignal`);
     } else if (typeof value !== rule || value === null)

@@ -1,4 +1,3 @@
 // Each function takes plain data and gives one web page that needs no other file.
 export { scaleReport } from './scale.js';
-export { type SolveData, solveReport } from './solve.js';
 export { compareReport, studyReport } from './study.js';

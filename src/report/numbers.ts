@@ -1,4 +1,5 @@
-export const count = (value: number): string => value.toLocaleString('en-US');
+export { count } from '../io/words.js';
+
 export const percent = (share: number): string => `${(100 * share).toFixed(share < 0.1 ? 1 : 0)}%`;
 
 /** Two significant digits, for a residual or a bound. */

@@ -1,29 +1,31 @@
 import { range } from '../linalg/dense.js';
-import type { CsrMatrix } from '../linalg/matrix.js';
+import { type ModalProperties, modalProperties } from '../model/modal.js';
+import { describeModel, type Model, onAllRows } from '../model/model.js';
 import type { Result } from '../result.js';
 import { level } from './chart.js';
 import type { Html } from './html.js';
-import { type Geometry, modeSection } from './modes.js';
+import { modeSection } from './modes.js';
 import { count, digits, duration, rough } from './numbers.js';
 import { chartSection, type Facts, factList, image, page, section, tableSection, timeSection } from './page.js';
 import { drawPattern } from './pictures/pattern.js';
 
-export interface SolveData {
-  name: string;
-  /** The problem in one line. */
-  description: string;
-  A: CsrMatrix;
+interface Solve {
+  model: Model;
   result: Result;
   tol: number;
   /** Why the result is only the best so far. */
   failure?: string;
-  /** In hertz. */
-  frequencies?: Float64Array;
-  geometry?: Geometry;
 }
 
-export function solveReport(data: SolveData): string {
-  const { name, A, result, frequencies, geometry } = data;
+type SolveData = Solve & Partial<ModalProperties>;
+
+export function solveReport({ frequencies: inHertz, ...solve }: Solve & { frequencies?: boolean }): string {
+  const { model, result } = solve;
+  const data: SolveData = { ...solve, ...(inHertz && modalProperties(model, result)) };
+  const { name, A } = model;
+  const { frequencies } = data;
+  const shape = model.surface ?? model.grid;
+  const geometry = shape && { shape, mode: (j: number) => onAllRows(model, result.vectors[j]) };
   const hasPairs = result.values.length > 0;
   const labels = Array.from(result.values, (value, j) =>
     frequencies ? `${digits(frequencies[j], 6)} Hz` : `λ = ${digits(value, 7)}`,
@@ -40,11 +42,11 @@ export function solveReport(data: SolveData): string {
   ]);
 }
 
-function summary({ description, result: { stats, verified }, failure }: SolveData): Facts {
+function summary({ model, result: { stats, verified }, failure }: SolveData): Facts {
   const { steps, threads, products, setupSeconds, solveSeconds } = stats;
   const proof = verified ? 'converged; verified by inertia that no eigenvalue was skipped' : 'converged';
   return [
-    ['problem', description],
+    ['problem', describeModel(model)],
     ['result', failure ? `NOT CONVERGED; these are the best values so far: ${failure}` : proof],
     ['method', `${stats.method} with ${stats.preconditioner}`],
     ...stats.reasons.map((reason, i): Facts[number] => [i === 0 ? 'why' : '', reason]),

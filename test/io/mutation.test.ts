@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { LowmodeError } from '../../src/index.js';
 import { readMatrix, readSource } from '../../src/io/read.js';
 import { explain, Source } from '../../src/io/source.js';
-import { readVectors } from '../../src/io/vectors.js';
+import { readColumns } from '../../src/io/vectors.js';
 import { read, save } from './files.js';
 import { SAMPLES as MESHES } from './mesh/samples.js';
 import { CLOSED, npy, SAMPLES } from './samples.js';
@@ -103,7 +103,7 @@ test.each([
   ['CSV', 'node,mode_1,mode_2\n"a",1,2\nb,3,4\n'],
 ])('a damaged file of vectors (%s) gives vectors or a LowmodeError', async (_, content) => {
   const areSound = ({ vectors }) => vectors.every((x) => x.length === vectors[0].length && x.every(Number.isFinite));
-  const holds = (list) => readVectors(save(mutate(content, list))).then(areSound, onlyLowmodeErrors);
+  const holds = (list) => readColumns(save(mutate(content, list))).then(areSound, onlyLowmodeErrors);
   await fc.assert(fc.asyncProperty(edits, holds), { seed: 7, numRuns: RUNS, unbiased: true });
 });
 

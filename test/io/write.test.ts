@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { checkWritable, writeAtomically } from '../../src/io/atomic.js';
 import { readMatrix } from '../../src/io/read.js';
-import { checkVectorsWritable, readVectors, writeVectors } from '../../src/io/vectors.js';
+import { checkColumnsWritable, readColumns, writeColumns } from '../../src/io/vectors.js';
 import { writeMatrix } from '../../src/io/write.js';
 import { fromDense } from '../../src/linalg/builders.js';
 import { COMPLEX_SAMPLE, folder, SAMPLE, save, toDense } from './files.js';
@@ -35,7 +35,7 @@ describe('a file appears whole or not at all', () => {
     await expect(checkWritable(at('absent/x.npy'))).rejects.toThrow(/cannot write .*x.npy: no such file or folder/);
     await expect(checkWritable(folder)).rejects.toThrow(/it is a folder/);
     await expect(checkWritable(`${save('')}/x`)).rejects.toThrow(/not a folder/);
-    await expect(checkVectorsWritable(at('modes.xlsx'))).rejects.toThrow(/must end in .npy, .mtx or .csv/);
+    await expect(checkColumnsWritable(at('modes.xlsx'))).rejects.toThrow(/must end in .npy, .mtx or .csv/);
   });
 });
 
@@ -75,8 +75,8 @@ describe('vectors', () => {
       for (const count of [1, 2]) {
         for (const node of [undefined, ['#a', '=1+1, "b"', '% c\nd', '4'], [7, 8, 9, 10]]) {
           const labels = node && { node: node.slice(0, complex ? 2 : 4) };
-          await writeVectors(at(`x.${extension}`), vectors.slice(0, count), { complex, labels });
-          expect(await readVectors(at(`x.${extension}`))).toEqual({ vectors: vectors.slice(0, count), complex });
+          await writeColumns(at(`x.${extension}`), vectors.slice(0, count), { complex, labels });
+          expect(await readColumns(at(`x.${extension}`))).toEqual({ vectors: vectors.slice(0, count), complex });
         }
       }
     }
@@ -84,7 +84,7 @@ describe('vectors', () => {
 
   test('CSV keeps the labels, and none becomes a formula', async () => {
     const labels = { node: ['=cmd()', 'a,"b"', '-5', '@x'], freedom: Int32Array.of(1, 2, 3, 1) };
-    await writeVectors(at('x.csv'), [Float64Array.of(1, 2, 3, -4)], { labels });
+    await writeColumns(at('x.csv'), [Float64Array.of(1, 2, 3, -4)], { labels });
     expect(readFileSync(at('x.csv'), 'utf8')).toBe(
       `node,freedom,mode_1\n"'=cmd()",1,1\n"a,""b""",2,2\n-5,3,3\n"'@x",1,-4\n`,
     );
@@ -94,16 +94,9 @@ describe('vectors', () => {
     const columns = [Float64Array.of(1, 3), Float64Array.of(2, 4)];
     const byRows = npy('<f8', '2, 2', Buffer.from(Float64Array.of(1, 2, 3, 4).buffer));
     for (const content of [byRows, '1 2\n3 4\n', 'a;b\n1;2,0\n3;4\n']) {
-      expect((await readVectors(save(content))).vectors).toEqual(columns);
+      expect((await readColumns(save(content))).vectors).toEqual(columns);
     }
-    expect((await readVectors(save('1\n3\n'))).vectors).toEqual([columns[0]]);
-    expect((await readVectors(save('x\n1\n3\n'))).vectors).toEqual([columns[0]]);
-  });
-
-  test('lengths that differ are refused', async () => {
-    await expect(writeVectors(at('x.npy'), [vectors[0], new Float64Array(3)])).rejects.toThrow(/4 elements/);
-    await expect(writeVectors(at('x.csv'), vectors, { labels: { node: [1] } })).rejects.toThrow(
-      /1 labels 'node' for 4/,
-    );
+    expect((await readColumns(save('1\n3\n'))).vectors).toEqual([columns[0]]);
+    expect((await readColumns(save('x\n1\n3\n'))).vectors).toEqual([columns[0]]);
   });
 });

@@ -1,9 +1,9 @@
-import { beam, beamGrid } from '../../gallery/beam.js';
-import { laplacian, laplacianGrid } from '../../gallery/laplacian.js';
-import type { GalleryProblem, Grid } from '../../gallery/problem.js';
-import { slit, slitGrid } from '../../gallery/slit.js';
-import { badFlag } from '../terminal.js';
-import type { Input } from './input.js';
+import { beam, beamGrid } from '../gallery/beam.js';
+import { laplacian, laplacianGrid } from '../gallery/laplacian.js';
+import type { GalleryProblem, Grid } from '../gallery/problem.js';
+import { slit, slitGrid } from '../gallery/slit.js';
+import { invalidOption } from '../linalg/values.js';
+import type { Model } from './model.js';
 
 interface Entry {
   pattern: RegExp;
@@ -25,7 +25,7 @@ const GALLERY: Entry[] = [
 
 export const GALLERY_EXAMPLES = GALLERY.map(({ example }) => example).join(', ');
 
-export function galleryInput(name: string): Input {
+export function galleryModel(name: string): Model {
   for (const entry of GALLERY) {
     const sizes = entry.pattern.exec(name)?.[1].split(',').map(Number);
     if (!sizes) continue;
@@ -37,7 +37,7 @@ export function galleryInput(name: string): Input {
       freedoms > 1
         ? { node: byRow((row) => Math.floor(row / freedoms)), freedom: byRow((row) => row % freedoms) }
         : undefined;
-    return { name, format: 'gallery', A, M, rows: { count: A.n, labels }, grid };
+    return { name, format: 'gallery', A, M, rows: { count: A.n, labels }, grid, notes: [] };
   }
-  throw badFlag(`${name} is not in the gallery. Its problems are written as ${GALLERY_EXAMPLES}.`);
+  throw invalidOption(`${name} is not in the gallery. Its problems are written as ${GALLERY_EXAMPLES}.`);
 }

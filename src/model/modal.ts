@@ -1,7 +1,8 @@
 /** What an engineer reads off the modes of a structure. */
 import type { CsrMatrix } from '../linalg/matrix.js';
 import type { Result } from '../result.js';
-import { type Input, isComplex } from './input/input.js';
+import { toHertz } from './hertz.js';
+import { asModel, checkResult, isComplex, type Model, type Pencil } from './model.js';
 
 /** A strain energy this far below the sum of its terms' sizes is the rounding of double precision. */
 const ROUNDING = 4 * Number.EPSILON;
@@ -23,11 +24,30 @@ export interface EffectiveMass {
   masses: number[];
 }
 
+export interface ModalProperties {
+  /** √λ / 2π: hertz, if time is in seconds. */
+  frequencies: Float64Array;
+  /** Whether each mode is a rigid-body mode. */
+  rigid: boolean[];
+  /** Empty unless the model is real, has M and labels its rows. */
+  effectiveMasses: EffectiveMass[];
+}
+
+export function modalProperties(pencil: Pencil, result: Pick<Result, 'values' | 'vectors'>): ModalProperties {
+  const model = asModel(pencil);
+  checkResult(model, result);
+  return {
+    frequencies: result.values.map(toHertz),
+    rigid: rigidBodyModes(model.A, result),
+    effectiveMasses: effectiveMasses(model, result.vectors),
+  };
+}
+
 /**
  * Marks the modes whose eigenvalue is zero but for rounding. That of an export is unknown: it shows as a negative
  * eigenvalue, or as a group of tiny ones far below the next.
  */
-export function rigidBodyModes(A: CsrMatrix, { values, vectors }: Result): boolean[] {
+function rigidBodyModes(A: CsrMatrix, { values, vectors }: Pick<Result, 'values' | 'vectors'>): boolean[] {
   const shares = vectors.map((x, i) => Math.abs(values[i]) / (absoluteEnergy(A, x) || 1));
   const isTiny = (i: number) => shares[i] <= EXPORT_ROUNDING;
   let noise = 0;
@@ -52,9 +72,9 @@ function absoluteEnergy({ n, rowPtr, colIdx, values, complex }: CsrMatrix, x: Fl
 }
 
 /** For each direction in which a labelled structure can move. `modes` are M-orthonormal. */
-export function effectiveMasses(input: Input, modes: Float64Array[]): EffectiveMass[] {
-  const { M, rows } = input;
-  if (!M || !rows.labels || isComplex(input)) return [];
+export function effectiveMasses(model: Model, modes: Float64Array[]): EffectiveMass[] {
+  const { M, rows } = model;
+  if (!M || !rows.labels || isComplex(model)) return [];
   // Abaqus gives negative numbers to the internal nodes of elements, whose freedoms are not translations.
   const { node, freedom } = rows.labels;
   const ofRows = freedom.map((number, row) => (node[row] < 0 ? 0 : number));

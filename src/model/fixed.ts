@@ -1,10 +1,10 @@
-import { quote } from '../../io/decimal.js';
-import type { RowLabels } from '../../io/format.js';
-import { forEachLine } from '../../io/lines.js';
-import { fileError, withSource } from '../../io/source.js';
-import { badFlag, note, type Terminal } from '../terminal.js';
-import { count, counted } from '../text.js';
-import { type Input, keepRows } from './input.js';
+import { quote } from '../io/decimal.js';
+import type { RowLabels } from '../io/format.js';
+import { forEachLine } from '../io/lines.js';
+import { fileError, withSource } from '../io/source.js';
+import { count, counted } from '../io/words.js';
+import { invalidOption } from '../linalg/values.js';
+import { keepRows, type Model } from './model.js';
 
 /** A line that is neither empty nor a comment. */
 interface Line {
@@ -12,24 +12,24 @@ interface Line {
   place: string;
 }
 
-/** The input without the rows that the file at `path` lists: by label or by name if rows have them, else by number. */
-export async function withoutFixed(input: Input, path: string, terminal: Terminal): Promise<Input> {
-  const lines = await readLines(path, terminal);
-  const { labels, names, kept } = input.rows;
+/** The model without the rows that the file at `path` lists: by label or by name if rows have them, else by number. */
+export async function withoutFixed(model: Model, path: string, signal?: AbortSignal): Promise<Model> {
+  const lines = await readLines(path, signal);
+  const { labels, names, kept } = model.rows;
   let listed: number[];
   if (labels) listed = rowsByLabel(lines, labels);
   else if (names) listed = rowsByName(lines, names);
-  else listed = rowsByNumber(lines, input.rows.count, terminal);
+  else listed = rowsByNumber(lines, model);
 
-  const isFixed = new Uint8Array(input.rows.count);
+  const isFixed = new Uint8Array(model.rows.count);
   for (const row of listed) isFixed[row] = 1;
-  const free = Int32Array.from({ length: input.A.n }, (_, row) => row).filter((row) => !isFixed[kept?.[row] ?? row]);
-  if (free.length === 0) throw badFlag(`${path} fixes every freedom, so nothing is left to solve.`);
-  note(terminal, `Fixed ${counted(input.A.n - free.length, 'freedom')}; ${count(free.length)} are left.`);
-  return keepRows(input, free);
+  const free = Int32Array.from({ length: model.A.n }, (_, row) => row).filter((row) => !isFixed[kept?.[row] ?? row]);
+  if (free.length === 0) throw invalidOption(`${path} fixes every freedom, so nothing is left to solve.`);
+  model.notes.push(`Fixed ${counted(model.A.n - free.length, 'freedom')}; ${count(free.length)} are left.`);
+  return keepRows(model, free);
 }
 
-function readLines(path: string, { signal }: Terminal): Promise<Line[]> {
+function readLines(path: string, signal?: AbortSignal): Promise<Line[]> {
   return withSource(path, { signal }, async (source) => {
     const lines: Line[] = [];
     await forEachLine(source, (line, number) => {
@@ -51,7 +51,8 @@ function integers(fields: string[], place: string): number[] {
 }
 
 /** Any number of rows a line. */
-function rowsByNumber(lines: Line[], n: number, terminal: Terminal): number[] {
+function rowsByNumber(lines: Line[], model: Model): number[] {
+  const n = model.rows.count;
   const numbers = lines.map(({ text, place }) => integers(text.split(/[\s,;]+/), place));
   const first = numbers.some((line) => line.includes(0)) ? 0 : 1;
   numbers.forEach((line, index) => {
@@ -62,7 +63,7 @@ function rowsByNumber(lines: Line[], n: number, terminal: Terminal): number[] {
       `there is no row ${stray}; they are numbered from ${first} to ${n + first - 1}`,
     );
   });
-  note(terminal, `The fixed rows are counted from ${first}, since ${first === 0 ? 'a' : 'no'} 0 is among them.`);
+  model.notes.push(`The fixed rows are counted from ${first}, since ${first === 0 ? 'a' : 'no'} 0 is among them.`);
   return numbers.flat().map((row) => row - first);
 }
 

@@ -1,0 +1,118 @@
+import type { ReadOptions } from '../io/format.js';
+import { readGraph } from '../io/graph/read.js';
+import { findMeshFormat } from '../io/mesh/read.js';
+import { READ_OPTIONS, readMatrixFile, readSource } from '../io/read.js';
+import { toPath, withSource } from '../io/source.js';
+import { flag } from '../io/words.js';
+import { checkCallOptions } from '../linalg/call-options.js';
+import { invalidOption } from '../linalg/values.js';
+import { withoutFixed } from './fixed.js';
+import { galleryModel } from './gallery.js';
+import { checkSeparable, isLaplacian, largestComponent, surfaceModel, withGraphLaplacian } from './laplacians.js';
+import { withMass } from './mass.js';
+import type { Model } from './model.js';
+import { checkPattern, symmetrized } from './symmetrize.js';
+
+export interface ModelOptions extends Pick<ReadOptions, 'name' | 'format' | 'decimal' | 'signal'> {
+  /** The file of M. */
+  mass?: string | URL;
+  /** Picks M in a file of several matrices: in `mass`, or without that in the file of A. */
+  massName?: string;
+  /** A file that lists the supported freedoms, which are removed. */
+  fixed?: string | URL;
+  /** Average each matrix with its transpose, or mirror its only triangle. */
+  symmetrize?: boolean;
+  /** Take the file as a graph, and use its plain or its normalised Laplacian. */
+  laplacian?: boolean;
+  normalized?: boolean;
+  largestComponent?: boolean;
+  /** The null space is to be skipped, so the file must be a graph, which gives its Laplacian, or a surface. */
+  skipNull?: boolean;
+}
+
+export const MODEL_OPTIONS = {
+  ...READ_OPTIONS,
+  mass: 'path',
+  massName: 'string',
+  fixed: 'path',
+  symmetrize: 'boolean',
+  laplacian: 'boolean',
+  normalized: 'boolean',
+  largestComponent: 'boolean',
+  skipNull: 'boolean',
+} as const;
+
+const GRAPH_FORMATS = ['metis', 'edges'];
+
+/** Reads a matrix, a graph or a surface, or takes a problem of the gallery, and makes of it the pencil that is asked for. */
+export async function readModel(path: string | URL, options: ModelOptions = {}): Promise<Model> {
+  checkCallOptions('readModel', options, MODEL_OPTIONS);
+  const file = toPath(path);
+  const { mass = options.massName === undefined ? undefined : file, fixed, signal } = options;
+  if ([file, mass, fixed].filter((path) => path === '-').length > 1) {
+    throw invalidOption('Standard input can be read only once. Save it to a file.');
+  }
+  if (fixed !== undefined && (options.largestComponent || options.skipNull)) {
+    throw invalidOption(
+      `${flag('fixed')} does not go with ${flag(options.skipNull ? 'skipNull' : 'largestComponent')}.`,
+    );
+  }
+  let model = file.startsWith('gallery:') ? galleryModel(file) : await readFirst(file, options);
+  if (model.surface || model.grid) refuseMatrixOptions(model, options);
+  if (mass !== undefined) model = await addMass(model, toPath(mass), options);
+  if (options.symmetrize) model = withSymmetry(model, options);
+  if (!model.surface) model = asGraphIfAsked(model, options);
+  if (options.largestComponent) model = largestComponent(model);
+  if (options.skipNull && model.laplacian) checkSeparable(model.laplacian.components, model.M, 'skipNull');
+  return fixed === undefined ? model : withoutFixed(model, toPath(fixed), signal);
+}
+
+function readFirst(path: string, { name, format, decimal, signal, ...options }: ModelOptions): Promise<Model> {
+  return withSource(path, { signal }, async (source) => {
+    const meshFormat = format === undefined ? findMeshFormat(source) : undefined;
+    if (meshFormat) return surfaceModel(source.name, meshFormat.name, await meshFormat.read(source));
+    const read = options.laplacian || options.normalized ? readGraph : readSource;
+    const { matrix, labels, names, ...file } = await read(source, { name, format, decimal, signal });
+    const notes = file.notes.map((text) => `${source.name}: ${text}`);
+    return { name: source.name, format: file.format, A: matrix, rows: { count: matrix.n, labels, names }, notes };
+  });
+}
+
+async function addMass(model: Model, path: string, options: ModelOptions): Promise<Model> {
+  if (model.M) throw invalidOption(`${model.name} brings its own mass matrix. Leave out ${flag('mass')}.`);
+  // The format settles how a table is laid out, and a mass matrix goes with its stiffness matrix, not with a graph.
+  const format = GRAPH_FORMATS.includes(model.format) ? undefined : options.format;
+  const { massName: name, decimal, signal } = options;
+  const file = await readMatrixFile(path, { name, format, decimal, signal });
+  for (const text of file.notes) model.notes.push(`${path}: ${text}`);
+  return withMass(model, file, path);
+}
+
+function withSymmetry(model: Model, { laplacian, normalized, skipNull }: ModelOptions): Model {
+  const { A, M, notes } = model;
+  const isGraph = laplacian || normalized || skipNull || GRAPH_FORMATS.includes(model.format);
+  if (!isGraph) checkPattern(A, 'A');
+  if (M) checkPattern(M, 'M');
+  return { ...model, A: symmetrized(A, 'A', notes), M: M && symmetrized(M, 'M', notes) };
+}
+
+function refuseMatrixOptions(model: Model, { name, mass, massName, normalized }: ModelOptions): void {
+  const given = { name, massName: mass ? undefined : massName, normalized: normalized || undefined };
+  const option = Object.entries(given).find(([, value]) => value !== undefined)?.[0];
+  if (option) throw invalidOption(`${flag(option)} does not apply to ${model.surface ? 'a mesh' : 'the gallery'}.`);
+}
+
+function asGraphIfAsked(model: Model, options: ModelOptions): Model {
+  if (options.normalized) return withGraphLaplacian(model, 'normalized');
+  if (options.laplacian) return withGraphLaplacian(model, 'plain');
+  const isGraph = GRAPH_FORMATS.includes(model.format);
+  if (options.skipNull) {
+    const isPattern = model.A.values.every((value) => value === 1);
+    if (isGraph || isPattern || isLaplacian(model.A)) return withGraphLaplacian(model, 'plain');
+    throw invalidOption(
+      `--skip-null needs a graph or a mesh, whose null space is known. If ${model.name} holds the weights of a graph, add ${flag('laplacian')}. Otherwise ask for the values above a small shift.`,
+    );
+  }
+  if (isGraph) model.notes.push("This is the graph's adjacency matrix. Pass --laplacian for its Laplacian.");
+  return model;
+}
