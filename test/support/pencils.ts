@@ -1,16 +1,9 @@
 // Matrices with known spectra, and a dense solver that shares no code with lowmode.
 import { CholeskyDecomposition, EigenvalueDecomposition, inverse, Matrix } from 'ml-matrix';
 import { fromTriplets } from '../../src/index.js';
+import { seeded } from './trials/draw.js';
 
-export function seeded(seed) {
-  let state = (seed * 2654435761 + 12345) >>> 0;
-  return () => {
-    state = (state + 0x6d2b79f5) >>> 0;
-    let t = Math.imul(state ^ (state >>> 15), state | 1);
-    t ^= t + Math.imul(t ^ (t >>> 7), t | 61);
-    return ((t ^ (t >>> 14)) >>> 0) / 2 ** 32;
-  };
-}
+export { seeded };
 
 export const ascending = (values) => [...values].sort((a, b) => a - b);
 
