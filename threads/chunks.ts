@@ -19,7 +19,7 @@ export interface Chunks {
 }
 
 /** Cuts rows into chunks of equal work. Inner bounds are multiples of `align`; a chunk may be empty. */
-export function rowChunks(job: Job, rowPtr: Int32Array, align = 4, work = CHUNK_WORK): Chunks {
+export function rowChunks(job: Job, rowPtr: Int32Array, align = 16, work = CHUNK_WORK): Chunks {
   const n = rowPtr.length - 1;
   const total = rowPtr[n] + n;
   const count = Math.max(1, Math.min(MAX_CHUNKS, Math.floor(total / work)));

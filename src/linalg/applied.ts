@@ -21,10 +21,11 @@ function prepare(job: Job, { A, M }: { A: SlicedMatrix; M?: SlicedMatrix }, X: B
   const { count, bounds, longest } = A.chunks;
   const span = (group * longest + 3) & ~3;
   const slots = Math.max(1, Math.min(job.session.threads, Math.floor(X.length / span)));
-  for (const matrix of M ? [A, M] : [A]) matrix.products += X.count;
-  job.meter.traffic += A.bytes + (M?.bytes ?? 0);
   const locks = job.i32(LOCK_SPACING * slots);
-  return { locks, head: [count, bounds, A.table, M?.table ?? null, X.stride, locks, slots, span] as const };
+  return {
+    locks,
+    head: [count, bounds, A.pass(X.count), M?.pass(X.count) ?? null, X.stride, locks, slots, span] as const,
+  };
 }
 
 /** V* [A Z, M Z]. `room` is overwritten. */

@@ -4,64 +4,118 @@ import type { Job } from '../../threads/job.js';
 import type { Block } from './block.js';
 import type { Csr } from './csr.js';
 import type { Operator } from './pencil.js';
+import { type Form, FormBuilder } from './sparse-forms.js';
 
-/** Complex slices gain by their repeats alone. Unless those bring them under this share of the entries, no copy is made. */
-const COMPLEX_SHARE = 0.25;
+/** From this many entries a row, the CSR arrays multiply nearly as fast as a copy would. */
+const LONG_ROWS = 24;
 
-/** A sparse matrix in the form that multiplies fastest: slices of four rows, or a complex one's own CSR arrays. */
+/** The passes that long rows take on their CSR arrays before a copy is tried. Beside an exact factor, A never gets there. */
+const PASSES_BEFORE_COPY = 24;
+
+/** A stencil whose repeats bring it under this many bytes an entry is worth having from the start. */
+const SMALL_STENCIL = 4;
+
+/** A matrix of fewer bytes is read again from the cache, which costs less than scattered reads of many vectors at once. */
+const CACHED_MATRIX = 16 * 2 ** 20;
+
+/** Tasks in a product, if the matrix has that many chunks; and the most chunks in a task, which then outweighs its call. */
+const TASKS = 256;
+const LARGEST_GROUP = 8;
+
+/** A sparse matrix in the form that multiplies fastest. The CSR arrays must outlive it. */
 export class SlicedMatrix implements Operator {
   products = 0;
   readonly work: number;
-  /** The bytes that a product reads of the matrix. */
-  readonly bytes: number;
-  /** The addresses of its arrays, as the kernels take a matrix. */
-  readonly table: Uint8Array;
+  form: Form;
+  private readonly builder: FormBuilder;
+  private readonly weights: Float64Array;
+  private passesBeforeCopy = Infinity;
 
   constructor(
     private readonly job: Job,
-    csr: Csr,
+    private readonly csr: Csr,
     readonly chunks: Chunks,
   ) {
-    const arrays = slice(job, csr, chunks) ?? [undefined, csr.rowPtr, csr.colIdx, csr.values];
-    this.table = job.u8(8 * 6);
-    const words = new BigUint64Array(this.table.buffer, this.table.byteOffset, 6);
-    words.set(arrays.map((array) => BigInt(array?.byteOffset ?? 0)));
-    words[5] = BigInt(csr.complex);
-    this.bytes = arrays.reduce((sum, array) => sum + (array?.byteLength ?? 0), 0);
-    this.work = csr.rowPtr[csr.n] * (csr.complex ? 3 : 1);
+    const { n, complex, rowPtr } = csr;
+    const entries = rowPtr[n];
+    this.work = entries * (complex ? 3 : 1);
+    this.weights = job.f64(3);
+    const builder = new FormBuilder(job, csr, chunks);
+    this.builder = builder;
+    const multiples = () => builder.nodes('scalar nodes', 6 * entries);
+    if (complex) this.form = builder.stencil(12 * entries) ?? builder.rows();
+    else if (entries < LONG_ROWS * n)
+      this.form = builder.stencil(14 * entries) ?? multiples() ?? builder.sorted() ?? builder.rows();
+    else {
+      this.form = builder.stencil(SMALL_STENCIL * entries) ?? multiples() ?? builder.rows();
+      if (this.form.name === 'rows') this.passesBeforeCopy = PASSES_BEFORE_COPY;
+    }
+  }
+
+  /** The bytes that a product reads of the matrix. */
+  get bytes(): number {
+    return this.form.bytes;
+  }
+
+  /** The vectors for which one pass over the matrix is cheaper than a pass for each. */
+  get passWidth(): number {
+    const { name, bytes } = this.form;
+    if (name === 'stencil' && bytes < 24 * this.csr.n) return 1;
+    return name === 'sorted' && bytes < CACHED_MATRIX ? 2 : Infinity;
+  }
+
+  /** Books a pass over the matrix for `count` vectors, and gives the record by which a kernel makes it. */
+  pass(count: number): Uint8Array {
+    const { builder, work } = this;
+    if (this.passesBeforeCopy-- === 0)
+      this.form = builder.nodes('nodes', 10 * work) ?? builder.stencil(10 * work) ?? builder.rows();
+    this.products += count;
+    this.job.meter.traffic += this.bytes;
+    return builder.table;
   }
 
   apply(x: Block, y: Block): void {
-    this.products += x.count;
-    this.job.meter.traffic += this.bytes + 2 * x.data.byteLength;
+    this.step({ alpha: 1, beta: 0, gamma: 0 }, x, x, y);
+  }
+
+  /** Y = alpha A X + beta X + gamma Z, in one pass. Y may be Z. */
+  step(weights: Weights, X: Block, Z: Block, Y: Block): void {
+    if (X.count === 0) return;
+    const width = Math.min(X.count, this.passWidth);
+    const [tasks, ...head] = this.command(weights, X.count);
+    this.job.meter.traffic += (Z === X ? 2 : 3) * X.data.byteLength;
     this.job.run(
       kernels.multiply,
-      this.chunks.count,
-      this.chunks.bounds,
-      this.table,
-      x.data,
-      y.data,
-      x.stride,
-      x.count,
+      tasks * Math.ceil(X.count / width),
+      ...head,
+      width,
+      X.data,
+      Y.data,
+      Z.data,
+      X.stride,
+      X.count,
     );
+  }
+
+  /** The same with Y for Z, on two or four interleaved vectors with a row of zeros behind them. The form must be 'sorted'. */
+  stepInterleaved(weights: Weights, count: number, X: Float64Array, Y: Float64Array): void {
+    this.job.meter.traffic += 3 * X.byteLength;
+    this.job.run(kernels.multiplyInterleaved, ...this.command(weights, count), count > 2 ? 4 : 2, X, Y);
+  }
+
+  private command({ alpha, beta, gamma }: Weights, count: number) {
+    const { weights, chunks } = this;
+    weights[0] = alpha;
+    weights[1] = beta;
+    weights[2] = gamma;
+    const group = Math.max(1, Math.min(LARGEST_GROUP, Math.floor(chunks.count / TASKS)));
+    return [Math.ceil(chunks.count / group), this.pass(count), weights, group] as const;
   }
 }
 
-function slice(job: Job, { n, rowPtr, colIdx, values, complex }: Csr, { count, bounds }: Chunks) {
-  const indexStarts = job.i32(count + 1);
-  const valueStarts = job.i32(count + 1);
-  const directory = job.uncleared(Int32Array, 3 * Math.ceil(n / 4));
-  const scratch = job.uncleared(Int32Array, Math.ceil(n / 4));
-  const source = [bounds, rowPtr, colIdx, values, complex, n, directory] as const;
-  job.run(kernels.planSlices, count, ...source, scratch, indexStarts, valueStarts);
-  job.free(scratch);
-  const stored = job.countsToStarts(valueStarts);
-  if (complex && stored >= COMPLEX_SHARE * rowPtr[n]) {
-    job.free(indexStarts, valueStarts, directory);
-    return undefined;
-  }
-  const indices = job.uncleared(Int32Array, job.countsToStarts(indexStarts));
-  const entries = job.uncleared(Float64Array, complex ? 2 * stored : stored);
-  job.run(kernels.writeSlices, count, ...source, indexStarts, valueStarts, indices, entries);
-  return [indexStarts, valueStarts, indices, entries, directory];
+/** Of the three terms A X, X and Z. */
+export interface Weights {
+  alpha: number;
+  beta: number;
+  gamma: number;
 }

@@ -111,9 +111,7 @@ export class Triples {
     constrain(job, pencil, z);
     const fused = (operator: Operator | undefined, target: Block): Uint8Array | null => {
       if (operator instanceof SlicedMatrix && operator.chunks.bounds === this.bounds && !pencil.constraints) {
-        operator.products++;
-        job.meter.traffic += operator.bytes;
-        return operator.table;
+        return operator.pass(1);
       }
       operator?.apply(z, target.columns(size, 1));
       return null;

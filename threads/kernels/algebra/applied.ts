@@ -1,7 +1,7 @@
 // Passes of the block methods that apply real sliced matrices on the way. A product that is used at once goes to a
 // slot of `span` rows of its block, which stays in the cache, in place of its own rows, which would not.
 import { at, column, get } from '../access';
-import { multiply } from './product';
+import { multiplyRows } from './product';
 import { gramRange, residualRange } from './tall';
 
 /** Locks lie a pair of cache lines apart. */
@@ -47,8 +47,8 @@ export function applyResiduals(
   const first = byteOf(bounds, chunk);
   const slot = borrow(locks, slots, chunk, chunks);
   const mx = m === 0 ? x : at<f64>(scratch, slot * span) - first;
-  multiply(chunk, bounds, a, x, r, stride, count);
-  if (m !== 0) multiply(chunk, bounds, m, x, mx, stride, count);
+  multiplyRows(a, chunk, x, r, stride, count);
+  if (m !== 0) multiplyRows(m, chunk, x, mx, stride, count);
   const out = column<f64>(partials, 8 * count, chunk);
   residualRange(first, byteOf(bounds, chunk + 1), stride, count, x, r, mx, values, true, mass, stiffness, out);
   giveBack(locks, slot);
@@ -82,8 +82,8 @@ export function applyGram(
   const az = at<f64>(aScratch, slot * span) - first;
   const mz = m === 0 ? z : at<f64>(mScratch, slot * span) - first;
   for (let c = begin; c < end; c++) {
-    multiply(c, bounds, a, z, az, stride, count);
-    if (m !== 0) multiply(c, bounds, m, z, mz, stride, count);
+    multiplyRows(a, c, z, az, stride, count);
+    if (m !== 0) multiplyRows(m, c, z, mz, stride, count);
   }
   const out = column<f64>(partials, 2 * outStride * count, chunk);
   gramRange(first, byteOf(bounds, end), false, stride, v, vCount, az, mz, count, out, outStride);

@@ -146,7 +146,7 @@ export function measureCommon(
   let gv = hx;
   let gz = hx;
   let rz = hx;
-  for (let p: usize = 0, last = 2 * stride; p < bytes; p += 16, last += 16) {
+  for (let p: usize = 0, last: usize = 2 * stride; p < bytes; p += 16, last += 16) {
     const mz = v128.load(mu + last);
     const az = addProduct(v128.load(ru + last), minus, mz);
     v128.store(ru + last, az);

@@ -2,7 +2,7 @@
 // being the first again when M is the identity. Each chunk has 56 sums: H and G as 5 x 5 rows, then the four norms.
 import { at, column, get } from '../access';
 import { advanceCommon, G_OFFSET, measureCommon, NORMS_OFFSET } from './common-step';
-import { multiply } from './product';
+import { multiplyRows } from './product';
 import { dots, multiplyEntries, norms, streamTile, subtractMultiple } from './tiles';
 
 const SLOTS = 5;
@@ -92,8 +92,8 @@ export function measure(
   const z = column<f64>(u, stride, last);
   const rz = column<f64>(ru, stride, last);
   const mz = column<f64>(mu, stride, last);
-  if (a !== 0) multiply(chunk, bounds, a, z, rz, stride, 1);
-  if (m !== 0) multiply(chunk, bounds, m, z, mz, stride, 1);
+  if (a !== 0) multiplyRows(a, chunk, z, rz, stride, 1);
+  if (m !== 0) multiplyRows(m, chunk, z, mz, stride, 1);
   const sums = column<f64>(partials, SUMS, chunk);
   const h = at<f64>(sums, SLOTS * last);
   memory.fill(h, 0, 8 * SLOTS);

@@ -229,7 +229,7 @@ export function residuals(
   stiffness: usize,
   partials: usize,
 ): void {
-  const sums = partials === 0 ? 0 : column<f64>(partials, 8 * count, chunk);
+  const sums: usize = partials === 0 ? 0 : column<f64>(partials, 8 * count, chunk);
   residualRange(
     firstByte(chunk, piece),
     endByte(chunk, piece, length),

@@ -1,0 +1,100 @@
+// Products straight from the CSR arrays. Long rows wait for memory either way, so for them a copy would gain little.
+import { at, get, set, sumLanes } from '../access';
+import { madd, splatAt, timesI, zero } from '../simd';
+import { finish, gather, Sparse, Weights, weigh } from './sparse';
+
+/** One, two or four real vectors, `stride` bytes apart. */
+// @inline
+function realRows(
+  width: i32,
+  A: Sparse,
+  w: Weights,
+  first: i32,
+  end: i32,
+  x: usize,
+  y: usize,
+  z: usize,
+  stride: usize,
+): void {
+  const rowPtr = A.rowPtr as usize;
+  const x1 = x + stride;
+  const x2 = x1 + stride;
+  const x3 = x2 + stride;
+  let index = at<i32>(A.colIdx as usize, get<i32>(rowPtr, first));
+  let value = at<f64>(A.values as usize, get<i32>(rowPtr, first));
+  for (let row = first; row < end; row++) {
+    const stop = at<i32>(A.colIdx as usize, get<i32>(rowPtr, row + 1));
+    let s0 = zero();
+    let s1 = s0;
+    let s2 = s0;
+    let s3 = s0;
+    if (width === 1) {
+      for (; index + 12 < stop; index += 16, value += 32) {
+        s0 = madd(s0, v128.load(value), gather(at<f64>(x, load<i32>(index)), at<f64>(x, load<i32>(index, 4))));
+        s1 = madd(s1, v128.load(value, 16), gather(at<f64>(x, load<i32>(index, 8)), at<f64>(x, load<i32>(index, 12))));
+      }
+      s0 = f64x2.add(s0, s1);
+    } else {
+      for (; index + 4 < stop; index += 8, value += 16) {
+        const p = at<f64>(0, load<i32>(index));
+        const q = at<f64>(0, load<i32>(index, 4));
+        const a = v128.load(value);
+        s0 = madd(s0, a, gather(x + p, x + q));
+        s1 = madd(s1, a, gather(x1 + p, x1 + q));
+        if (width > 2) {
+          s2 = madd(s2, a, gather(x2 + p, x2 + q));
+          s3 = madd(s3, a, gather(x3 + p, x3 + q));
+        }
+      }
+    }
+    for (; index < stop; index += 4, value += 8) {
+      const p = at<f64>(0, load<i32>(index));
+      const a = v128.load64_zero(value);
+      s0 = madd(s0, a, v128.load64_zero(x + p));
+      if (width > 1) s1 = madd(s1, a, v128.load64_zero(x1 + p));
+      if (width > 2) {
+        s2 = madd(s2, a, v128.load64_zero(x2 + p));
+        s3 = madd(s3, a, v128.load64_zero(x3 + p));
+      }
+    }
+    const own = at<f64>(0, row);
+    finish(w, sumLanes(s0), x, y, z, own);
+    if (width > 1) finish(w, sumLanes(s1), x, y, z, own + stride);
+    if (width > 2) {
+      finish(w, sumLanes(s2), x, y, z, own + 2 * stride);
+      finish(w, sumLanes(s3), x, y, z, own + 3 * stride);
+    }
+  }
+}
+
+// A function for each width, so that V8 compiles only those that are used.
+export function rowsOne(A: Sparse, w: Weights, first: i32, end: i32, x: usize, y: usize, z: usize): void {
+  realRows(1, A, w, first, end, x, y, z, 0);
+}
+
+export function rowsTwo(A: Sparse, w: Weights, first: i32, end: i32, x: usize, y: usize, z: usize, by: usize): void {
+  realRows(2, A, w, first, end, x, y, z, by);
+}
+
+export function rowsFour(A: Sparse, w: Weights, first: i32, end: i32, x: usize, y: usize, z: usize, by: usize): void {
+  realRows(4, A, w, first, end, x, y, z, by);
+}
+
+export function complexRows(A: Sparse, w: Weights, first: i32, end: i32, x: usize, y: usize, z: usize): void {
+  const rowPtr = A.rowPtr as usize;
+  const alpha = f64x2.splat(w.alpha);
+  const beta = f64x2.splat(w.beta);
+  const gamma = f64x2.splat(w.gamma);
+  let index = at<i32>(A.colIdx as usize, get<i32>(rowPtr, first));
+  let value = at<v128>(A.values as usize, get<i32>(rowPtr, first));
+  for (let row = first; row < end; row++) {
+    let re = zero();
+    let im = re;
+    for (const stop = at<i32>(A.colIdx as usize, get<i32>(rowPtr, row + 1)); index < stop; index += 4, value += 16) {
+      const xj = get<v128>(x, load<i32>(index));
+      re = madd(re, splatAt(value), xj);
+      im = madd(im, v128.load64_splat(value, 8), xj);
+    }
+    set<v128>(y, row, weigh(alpha, f64x2.add(re, timesI(im)), beta, get<v128>(x, row), gamma, get<v128>(z, row)));
+  }
+}
