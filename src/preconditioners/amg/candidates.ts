@@ -1,7 +1,8 @@
 import { amgSetupKernels as kernels } from '../../../threads/generated/kernels.js';
 import type { Job } from '../../../threads/job.js';
 import type { Block } from '../../linalg/block.js';
-import { allocateVector, type Lanes, NOTHING, type Packed } from './packed.js';
+import { allocateVector, type Packed } from './packed.js';
+import { type Lanes, type Pass, runOnce } from './program.js';
 import { cut, type LevelMatrix, unknowns } from './sparse.js';
 
 export interface CandidateKind {
@@ -77,10 +78,11 @@ export function relax(job: Job, V: Candidates, offDiagonal: Packed, radius: numb
   const sweep = (v: Float32Array) => {
     // The weights are the roots of the smoother of degree two.
     const [a, b] = [1.105 / radius, 2.894 / radius];
-    for (let pair = 0; pair < pairs; pair++) {
-      offDiagonal.multiply(lanes, t, [1 - a, v], NOTHING, [-a, v]);
-      offDiagonal.multiply(lanes, v, [1 - b, t], NOTHING, [-b, t]);
-    }
+    const pair: Pass[] = [
+      { C: offDiagonal, y: t, u: [1 - a, v], x: [-a, v] },
+      { C: offDiagonal, y: v, u: [1 - b, t], x: [-b, t] },
+    ];
+    runOnce(scratch, lanes, Array(pairs).fill(pair).flat());
   };
   if (lanes === 1) sweep(V.data);
   else {

@@ -10,7 +10,8 @@ import { product, smallMatrix } from '../../linalg/tall.js';
 import { Candidates } from './candidates.js';
 import type { Stage } from './hierarchy.js';
 import type { Level } from './levels.js';
-import { allocateVector, NOTHING } from './packed.js';
+import { allocateVector } from './packed.js';
+import { type Pass, Program } from './program.js';
 import { cut, transpose } from './sparse.js';
 
 const LANES = 4;
@@ -109,10 +110,13 @@ async function ritzVectors(quads: Quads, { A, V, aggregates, offDiagonal }: Stag
   const r = cycle.input(LANES);
   job.run(kernels.randomize, ...cut(LANES * n), LANES * n, AW);
   applyN(AW, r);
+  const passes: Pass[] = [];
+  const W = cycle.plan(LANES, passes);
+  passes.push({ C: offDiagonal, y: AW, u: [1 + LIFT, W], x: [1, W] });
+  const precondition = new Program(job, LANES, passes);
   let previous: number[] = [];
   for (let step = 0; step < MOST_STEPS; step++) {
-    const W = cycle.solve(LANES);
-    offDiagonal.multiply(LANES, AW, [1 + LIFT, W], NOTHING, [1, W]);
+    precondition.run();
     applyN(W, NW);
     const [S, AS, NS] = [
       [X, W, P],

@@ -1,8 +1,9 @@
 import { amgCycleKernels as kernels } from '../../../threads/generated/kernels.js';
 import type { Job } from '../../../threads/job.js';
 import { NotDefinite } from '../preconditioner.js';
-import { allocateVector, type Lanes, NOTHING, type Outlet, type Packed, type Term } from './packed.js';
-import { arraysOf, cut, type LevelMatrix, unknowns } from './sparse.js';
+import { allocateVector, type Packed } from './packed.js';
+import { type Lanes, type Operand, type Pass, Storage, type Term } from './program.js';
+import { arraysOf, type LevelMatrix, unknowns } from './sparse.js';
 
 /** What a cycle costs for one vector, from a level down. */
 export interface Cost {
@@ -19,8 +20,8 @@ export interface Level {
   readonly bound: number;
   /** Where the right-hand side goes. */
   input(lanes: Lanes): Float32Array;
-  /** Returns a vector of the level's own that holds the solution, which also goes to the `outlet`. */
-  solve(lanes: Lanes, outlet?: Outlet): Float32Array;
+  /** Appends the passes of a solve. The last one writes the solution to a vector of the level's own, which is returned. */
+  plan(lanes: Lanes, passes: Pass[]): Float32Array;
 }
 
 /** A level's work vectors for one lane and for four, each allocated when first needed. */
@@ -47,24 +48,19 @@ export class DenseLevel implements Level {
   readonly n: number;
   readonly cost: Cost;
   readonly bound: number;
-  private readonly factor: Float64Array;
-  private readonly scratch: Float64Array;
+  private readonly inverse: Operand;
   private readonly workspace: Workspace;
 
-  constructor(
-    private readonly job: Job,
-    A: LevelMatrix,
-    floor: number,
-  ) {
+  constructor(job: Job, A: LevelMatrix, floor: number) {
     const n = unknowns(A);
     this.n = n;
     this.cost = { work: n * n, bytes: 8 * n * n };
     // The trace of Â.
     this.bound = n;
-    this.factor = job.f64(n * n);
-    this.scratch = job.f64(n);
+    const factor = job.f64(n * n);
+    this.inverse = { chunks: 1, layout: [Storage.dense, n, n, 1, 1, job.f64(n), factor], reach: null };
     this.workspace = new Workspace(job, n, 2);
-    const least = job.call(kernels.factorDense, A.rows, A.height, ...arraysOf(A), A.scale, floor, this.factor);
+    const least = job.call(kernels.factorDense, A.rows, A.height, ...arraysOf(A), A.scale, floor, factor);
     if (!(least >= NEGATIVE_PIVOT)) throw new NotDefinite('the coarsest matrix has a negative pivot');
   }
 
@@ -72,11 +68,9 @@ export class DenseLevel implements Level {
     return this.workspace.vectors(lanes)[0];
   }
 
-  solve(lanes: Lanes, outlet?: Outlet): Float32Array {
-    const { job, n } = this;
+  plan(lanes: Lanes, passes: Pass[]): Float32Array {
     const [r, x] = this.workspace.vectors(lanes);
-    job.call(kernels.solveDense, n, this.factor, lanes, r, x, this.scratch);
-    if (outlet) job.run(kernels.widen, ...cut(n), n, lanes, x, ...outlet);
+    passes.push({ C: this.inverse, y: x, x: [1, r] });
     return x;
   }
 }
@@ -145,16 +139,22 @@ export class SmoothedLevel implements Level {
     return this.workspace.vectors(lanes)[0];
   }
 
-  solve(lanes: Lanes, outlet?: Outlet): Float32Array {
+  plan(lanes: Lanes, passes: Pass[]): Float32Array {
     const { offDiagonal, steps, descent } = this;
     const [r, even, odd] = this.workspace.vectors(lanes);
     // The first step from zero is a multiple of r, and is never formed.
     let x: Term = [steps[0], r];
     let y = even;
-    const smooth = (omega: number, last?: Outlet) => {
+    const smooth = (omega: number) => {
       const [factor, vector] = x;
       y = vector === even ? odd : even;
-      offDiagonal.multiply(lanes, y, [(1 - omega) * factor, vector], [omega, r], [-omega * factor, vector], last);
+      passes.push({
+        C: offDiagonal,
+        y,
+        u: [(1 - omega) * factor, vector],
+        w: [omega, r],
+        x: [-omega * factor, vector],
+      });
       x = [1, y];
     };
     for (let k = 1; k < steps.length; k++) smooth(steps[k]);
@@ -162,12 +162,13 @@ export class SmoothedLevel implements Level {
       if (round > 0) for (const omega of steps) smooth(omega);
       const residual = y === even ? odd : even;
       const minusX: Term = [-x[0], x[1]];
-      offDiagonal.multiply(lanes, residual, minusX, [1, r], minusX);
-      descent.restriction.multiply(lanes, descent.next.input(lanes), NOTHING, NOTHING, [1, residual]);
-      descent.prolongation.multiply(lanes, y, x, NOTHING, [descent.gain, descent.next.solve(lanes)]);
+      passes.push({ C: offDiagonal, y: residual, u: minusX, w: [1, r], x: minusX });
+      passes.push({ C: descent.restriction, y: descent.next.input(lanes), x: [1, residual] });
+      const correction = descent.next.plan(lanes, passes);
+      passes.push({ C: descent.prolongation, y, u: x, x: [descent.gain, correction] });
       x = [1, y];
     }
-    for (let k = 0; k < steps.length; k++) smooth(steps[k], k === steps.length - 1 ? outlet : undefined);
+    for (const omega of steps) smooth(omega);
     return y;
   }
 }

@@ -4,7 +4,7 @@ import type { Block } from '../../linalg/block.js';
 import type { Aim, Preconditioner } from '../preconditioner.js';
 import type { Builder } from './hierarchy.js';
 import { type Level, SmoothedLevel } from './levels.js';
-import type { Lanes, Outlet } from './packed.js';
+import { type Lanes, type Pass, Program, type Term } from './program.js';
 import { cut } from './sparse.js';
 
 /** A scaled residual whose largest entry is within this factor of 1 is far from both ends of float32. */
@@ -26,6 +26,8 @@ export class Multigrid implements Preconditioner {
   private readonly factors: Float64Array;
   private readonly peaks: Float64Array;
   private readonly shares: Float32Array;
+  private readonly plain: Partial<Record<Lanes, Program>> = {};
+  private readonly aimed: Partial<Record<Lanes, { program: Program; middle: number }>> = {};
   readonly applyAimed?: Preconditioner['applyAimed'];
 
   constructor(
@@ -46,7 +48,7 @@ export class Multigrid implements Preconditioner {
   }
 
   apply(r: Block, z: Block): void {
-    this.inLanes(r, z, (lanes, outlet) => this.top.solve(lanes, outlet));
+    this.inLanes(r, z, (lanes) => (this.plain[lanes] ??= this.once(lanes)));
   }
 
   close(): void {
@@ -59,24 +61,42 @@ export class Multigrid implements Preconditioner {
    */
   private applyTwice(top: SmoothedLevel, r: Block, z: Block, { distances, mass, lumping }: Aim): void {
     const { shares, scale } = this;
-    this.inLanes(r, z, (lanes, outlet, first) => {
+    this.inLanes(r, z, (lanes, first) => {
       const own = distances.slice(first, first + lanes);
       const most = Math.max(...own);
       shares.fill(0).set(own.map((distance) => (distance > 0 ? (WEIGHT * distance) / most : 0)));
-      const input = top.input(lanes);
-      const term = [shares, lumping * most, mass ?? null, scale] as const;
-      top.offDiagonal.multiplyShifted(lanes, input, [1, input], [-WEIGHT, top.solve(lanes)], term);
-      top.solve(lanes, outlet);
+      this.aimed[lanes] ??= this.twice(top, lanes);
+      const { program, middle } = this.aimed[lanes];
+      program.setMass(middle, [shares, lumping * most, mass ?? null, scale]);
+      return program;
     });
   }
 
-  /** Loads four vectors of r at a time. `solve` must send their results to the outlet. */
-  private inLanes(r: Block, z: Block, solve: (lanes: Lanes, outlet: Outlet, first: number) => void): void {
+  private once(lanes: Lanes): Program {
+    const passes: Pass[] = [];
+    this.top.plan(lanes, passes);
+    return new Program(this.job, lanes, passes);
+  }
+
+  /** The pass `middle` lies between the two cycles. */
+  private twice(top: SmoothedLevel, lanes: Lanes) {
+    const passes: Pass[] = [];
+    const r = top.input(lanes);
+    const x: Term = [-WEIGHT, top.plan(lanes, passes)];
+    const middle = passes.push({ C: top.offDiagonal, y: r, u: [1, r], w: x, x }) - 1;
+    top.plan(lanes, passes);
+    return { program: new Program(this.job, lanes, passes), middle };
+  }
+
+  /** Runs a program on four vectors of r at a time, from the `first` on. */
+  private inLanes(r: Block, z: Block, programFor: (lanes: Lanes, first: number) => Program): void {
     for (let j = 0; j < r.count; j += 4) {
       const count = Math.min(4, r.count - j);
       const lanes = count === 1 ? 1 : 4;
       this.load(r.columns(j, count), lanes);
-      solve(lanes, [z.columns(j, count).data, z.stride, count, this.scale, this.factors], j);
+      const program = programFor(lanes, j);
+      program.setOutlet([z.columns(j, count).data, z.stride, count, this.scale, this.factors]);
+      program.run();
     }
   }
 

@@ -1,6 +1,7 @@
 import { amgCycleKernels as kernels } from '../../../threads/generated/kernels.js';
 import type { Job } from '../../../threads/job.js';
-import { allocateVector, NOTHING, type Packed } from './packed.js';
+import { allocateVector, type Packed } from './packed.js';
+import { NOTHING, type Pass, Program, type Term } from './program.js';
 import { cut } from './sparse.js';
 
 /** Enough to see an eigenvalue that stands out from a million others by more than the smoother tolerates. */
@@ -28,30 +29,30 @@ function largestEigenvalue(alpha: number[], beta: number[], high: number): numbe
 /** The spectral radius of I + `offDiagonal`, rather too large than too small, and at most `bound`. */
 export function spectralRadius(job: Job, offDiagonal: Packed, n: number, bound: number): number {
   const scratch = job.scope();
-  const [chunks, size] = cut(n);
-  const partials = scratch.f64(chunks);
-  const total = () => partials.reduce((sum, part) => sum + part, 0);
-  // The vectors keep their lengths: v is `norm` times a unit vector.
-  let v = allocateVector(scratch, n, 1);
-  let other = allocateVector(scratch, n, 1);
-  scratch.run(kernels.randomize, chunks, size, n, v);
-  scratch.run(kernels.productSum, chunks, size, n, v, v, partials);
-  let norm = Math.sqrt(total());
-  let previous = NOTHING;
+  const [squares, products] = [scratch.f64(offDiagonal.chunks), scratch.f64(offDiagonal.chunks)];
+  const total = (partials: Float64Array) => partials.reduce((sum, part) => sum + part, 0);
+  // The vectors keep their lengths: v is `norm` times a unit vector, and w = Â v.
+  let [v, other] = [allocateVector(scratch, n, 1), allocateVector(scratch, n, 1)];
+  const w = allocateVector(scratch, n, 1);
+  const step = (y: Float32Array, x: Term, u: Term, before: Term): Pass[] => [
+    { C: offDiagonal.identity, y, u, w: before, x, dot: [y, squares] },
+    { C: offDiagonal, y: w, u: [1, y], x: [1, y], dot: [y, products] },
+  ];
+  scratch.run(kernels.randomize, ...cut(n), n, v);
+  const program = new Program(scratch, 1, step(v, [1, v], NOTHING, NOTHING));
   const alpha: number[] = [];
-  const beta = [0];
-  let estimate = 1;
+  const beta: number[] = [];
+  let [estimate, norm] = [1, Infinity];
   while (alpha.length < LANCZOS_STEPS && TIGHT * estimate < bound) {
-    offDiagonal.multiply(1, other, [1 / norm, v], previous, [1 / norm, v]);
-    scratch.run(kernels.productSum, chunks, size, n, v, other, partials);
-    const diagonal = total() / norm;
-    scratch.run(kernels.lanczosUpdate, chunks, size, n, diagonal / norm, v, other, partials);
-    const next = Math.sqrt(total());
-    alpha.push(diagonal);
-    beta.push(next);
-    estimate = Math.max(1, largestEigenvalue(alpha, beta, bound));
+    program.run();
+    const next = Math.sqrt(total(squares));
     if (!(next > 1e-4)) break;
-    previous = [-next / norm, v];
+    const diagonal = total(products) / next ** 2;
+    beta.push(alpha.length > 0 ? next : 0);
+    alpha.push(diagonal);
+    estimate = Math.max(1, largestEigenvalue(alpha, beta, bound));
+    const passes = step(other, [1 / next, w], [-diagonal / next, v], [-next / norm, other]);
+    for (const [p, pass] of passes.entries()) program.set(p, pass);
     [v, other, norm] = [other, v, next];
   }
   scratch.close();

@@ -268,6 +268,19 @@ test.each([
   expect(results[1].every((z, j) => z.every((value, i) => value === results[0][j][i]))).toBe(true);
 });
 
+test('a cycle on a mesh is two barriers, and shuffled rows make each wide pass one', async () => {
+  const barriersOf = async (A: CsrMatrix) => {
+    const job = open();
+    const { apply } = await prepare(A, { job });
+    apply(noise(A));
+    const before = job.meter.barriers;
+    apply(noise(A));
+    return job.meter.barriers - before;
+  };
+  expect(await barriersOf(laplacian(36, 36, 36).A)).toBe(2);
+  expect(await barriersOf(disguisedCube(36).A)).toBeGreaterThanOrEqual(5);
+});
+
 test.each([
   ['a zero on the diagonal', () => mapped(grid(30), (value, i, j) => (i === 500 && j === 500 ? 0 : value))],
   ['a shift into the spectrum', () => mapped(grid(60), (value, i, j) => (i === j ? value - 0.05 : value))],

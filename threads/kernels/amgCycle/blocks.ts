@@ -1,10 +1,12 @@
 // A block matrix is a stream of block rows. A block row is its number of blocks, and the blocks: each is its first
 // column and then its values, column by column.
 import { at, column, get, pieceEnd, set } from '../access';
-import { blend, madd, quad, single } from './lanes';
+import { madd32 } from '../simd';
+import { blend, quad, single } from './lanes';
 import { scaleOf } from './pack';
+import { findReach } from './reach';
 
-/** As `packSlices`, for blocks of `height` x `width`. Without a `stream`, only counts the chunk's words. */
+/** As `packSlices`, for blocks of `height` x `width`. Without a `stream`, only finds the chunk's words and reach. */
 export function packBlocks(
   chunk: i32,
   size: i32,
@@ -19,6 +21,7 @@ export function packBlocks(
   rowScale: usize,
   columnScale: usize,
   starts: usize,
+  reach: usize,
   stream: usize,
 ): void {
   const area = height * width;
@@ -27,6 +30,7 @@ export function packBlocks(
     let words = 0;
     for (let i = chunk * size; i < last; i++) words += 1 + (get<i32>(end, i) - get<i32>(first, i)) * (1 + area);
     set<i32>(starts, chunk, words);
+    findReach(reach, chunk, chunk * size, last, width, first, end, index);
     return;
   }
   let p = at<i32>(stream, get<i32>(starts, chunk));
@@ -66,10 +70,10 @@ function productOne(p: usize, stop: usize, row: usize, pitch: usize, width: i32,
     let c = width;
     for (; c >= 3; c -= 3, v += 3 * pitch, q += 12) {
       let part = f32x4.mul(v128.load(v), v128.load32_splat(q));
-      part = madd(part, v128.load(v + pitch), v128.load32_splat(q, 4));
-      sum = f32x4.add(sum, madd(part, v128.and(v128.load(v + 2 * pitch), inside), v128.load32_splat(q, 8)));
+      part = madd32(part, v128.load(v + pitch), v128.load32_splat(q, 4));
+      sum = f32x4.add(sum, madd32(part, v128.and(v128.load(v + 2 * pitch), inside), v128.load32_splat(q, 8)));
     }
-    for (; c > 0; c--, v += pitch, q += 4) sum = madd(sum, v128.and(v128.load(v), inside), v128.load32_splat(q));
+    for (; c > 0; c--, v += pitch, q += 4) sum = madd32(sum, v128.and(v128.load(v), inside), v128.load32_splat(q));
   }
   return sum;
 }
@@ -82,8 +86,8 @@ function productOne3x3(p: usize, stop: usize, x: usize): v128 {
   for (; p < stop; p += 40) {
     const q = x + single(load<i32>(p));
     let part = f32x4.mul(v128.load(p, 4), v128.load32_splat(q));
-    part = madd(part, v128.load(p, 16), v128.load32_splat(q, 4));
-    sum = f32x4.add(sum, madd(part, v128.and(v128.load(p, 28), mask), v128.load32_splat(q, 8)));
+    part = madd32(part, v128.load(p, 16), v128.load32_splat(q, 4));
+    sum = f32x4.add(sum, madd32(part, v128.and(v128.load(p, 28), mask), v128.load32_splat(q, 8)));
   }
   return sum;
 }
@@ -91,8 +95,8 @@ function productOne3x3(p: usize, stop: usize, x: usize): v128 {
 /** One row of a block, of three columns from `v` on, times the rows x0, x1 and x2 of four vectors. */
 // @inline
 function threeColumns(v: usize, pitch: usize, x0: v128, x1: v128, x2: v128): v128 {
-  const part = madd(f32x4.mul(v128.load32_splat(v), x0), v128.load32_splat(v + pitch), x1);
-  return madd(part, v128.load32_splat(v + 2 * pitch), x2);
+  const part = madd32(f32x4.mul(v128.load32_splat(v), x0), v128.load32_splat(v + pitch), x1);
+  return madd32(part, v128.load32_splat(v + 2 * pitch), x2);
 }
 
 export function multiplyBlocks(
@@ -197,9 +201,9 @@ function rowFour(
       for (let p = start; p < stop; p += bytes) {
         let q = x + quad(load<i32>(p));
         for (let v = p + 4 + single(r), last = p + bytes; v < last; v += pitch, q += 16) {
-          s0 = madd(s0, v128.load32_splat(v), v128.load(q));
-          if (r + 1 < height) s1 = madd(s1, v128.load32_splat(v, 4), v128.load(q));
-          if (r + 2 < height) s2 = madd(s2, v128.load32_splat(v, 8), v128.load(q));
+          s0 = madd32(s0, v128.load32_splat(v), v128.load(q));
+          if (r + 1 < height) s1 = madd32(s1, v128.load32_splat(v, 4), v128.load(q));
+          if (r + 2 < height) s2 = madd32(s2, v128.load32_splat(v, 8), v128.load(q));
         }
       }
     }

@@ -1,6 +1,7 @@
 // A complex matrix is a stream of slices like those of slices.ts, DIAGONAL or FAR, whose values are pairs (re, im).
 // The parts of an unknown are two consecutive entries of a vector.
-import { blend, madd, quad, storeSixteen } from './lanes';
+import { madd32 } from '../simd';
+import { blend, quad, storeSixteen } from './lanes';
 import { DIAGONAL, FAR } from './slices';
 
 // @inline
@@ -61,10 +62,10 @@ function multiplyOne(
           const a1 = v128.load(p, 16);
           const x0 = v128.load(q);
           const x1 = v128.load(q, 16);
-          s0 = madd(s0, a0, x0);
-          t0 = madd(t0, swapParts(a0), x0);
-          s1 = madd(s1, a1, x1);
-          t1 = madd(t1, swapParts(a1), x1);
+          s0 = madd32(s0, a0, x0);
+          t0 = madd32(t0, swapParts(a0), x0);
+          s1 = madd32(s1, a1, x1);
+          t1 = madd32(t1, swapParts(a1), x1);
         }
       } else {
         for (p = start; p < stop; p += 48) {
@@ -72,10 +73,10 @@ function multiplyOne(
           const a1 = v128.load(p, 16);
           const x0 = gatherTwo(x, p + 32);
           const x1 = gatherTwo(x, p + 40);
-          s0 = madd(s0, a0, x0);
-          t0 = madd(t0, swapParts(a0), x0);
-          s1 = madd(s1, a1, x1);
-          t1 = madd(t1, swapParts(a1), x1);
+          s0 = madd32(s0, a0, x0);
+          t0 = madd32(t0, swapParts(a0), x0);
+          s1 = madd32(s1, a1, x1);
+          t1 = madd32(t1, swapParts(a1), x1);
         }
       }
       v128.store(y + o, blend(o, alpha, u, beta, w, gamma, combine(s0, t0)));
@@ -115,11 +116,11 @@ function twoRows(
     const a0 = v128.shuffle<f32>(values, values, 0, 0, 0, 0);
     const b0 = v128.shuffle<f32>(values, values, 1, 1, 1, 1);
     re0 = f32x4.add(re0, f32x4.sub(f32x4.mul(a0, x0), f32x4.mul(b0, y0)));
-    im0 = f32x4.add(im0, madd(f32x4.mul(a0, y0), b0, x0));
+    im0 = f32x4.add(im0, madd32(f32x4.mul(a0, y0), b0, x0));
     const a1 = v128.shuffle<f32>(values, values, 2, 2, 2, 2);
     const b1 = v128.shuffle<f32>(values, values, 3, 3, 3, 3);
     re1 = f32x4.add(re1, f32x4.sub(f32x4.mul(a1, x1), f32x4.mul(b1, y1)));
-    im1 = f32x4.add(im1, madd(f32x4.mul(a1, y1), b1, x1));
+    im1 = f32x4.add(im1, madd32(f32x4.mul(a1, y1), b1, x1));
   }
   storeSixteen(o, y, alpha, u, beta, w, gamma, re0, im0, re1, im1);
 }

@@ -113,18 +113,3 @@ export function widenRows(
     if (i < end) set<f64>(target, i, (load<f32>(column<f32>(source, lanes, i)) as f64) * factor * get<f64>(scale, i));
   }
 }
-
-export function widen(
-  chunk: i32,
-  size: i32,
-  n: i32,
-  lanes: i32,
-  y: usize,
-  z: usize,
-  stride: i32,
-  count: i32,
-  scale: usize,
-  factors: usize,
-): void {
-  widenRows(chunk * size, pieceEnd(chunk, size, n), lanes, y, z, stride, count, scale, factors);
-}

@@ -1,6 +1,7 @@
 // Vector operations in float32 for the iterations of the set-up: the spectral radius, and the near-null space.
 import { address, column, get, pieceEnd, set, sumLanes } from '../access';
-import { madd, quad, single } from './lanes';
+import { madd32 } from '../simd';
+import { blend, quad, single } from './lanes';
 
 /** Entries in [-1, 1) that depend on their position alone (the finaliser of MurmurHash3). */
 export function randomize(chunk: i32, size: i32, length: i32, x: usize): void {
@@ -17,25 +18,32 @@ function sumFloats(v: v128): f64 {
   return sumLanes(f64x2.add(f64x2.promote_low_f32x4(v), f64x2.promote_low_f32x4(v128.shuffle<f64>(v, v, 1, 1))));
 }
 
-/** The chunk's part of x.y. */
-export function productSum(chunk: i32, size: i32, n: i32, x: usize, y: usize, partials: usize): void {
+/** The part of x.y from row `first` up to `end`, for one lane. */
+export function productSum(first: i32, end: i32, x: usize, y: usize): f64 {
   let sum = f32x4.splat(0);
-  for (let i = chunk * size, end = pieceEnd(chunk, size, n); i < end; i += 4) {
-    sum = madd(sum, v128.load(x + single(i)), v128.load(y + single(i)));
-  }
-  set<f64>(partials, chunk, sumFloats(sum));
+  for (let i = first; i < end; i += 4) sum = madd32(sum, v128.load(x + single(i)), v128.load(y + single(i)));
+  return sumFloats(sum);
 }
 
-/** y = y - alpha x, and the chunk's part of y.y. */
-export function lanczosUpdate(chunk: i32, size: i32, n: i32, alpha: f32, x: usize, y: usize, partials: usize): void {
-  const factor = f32x4.splat(-alpha);
-  let sum = f32x4.splat(0);
-  for (let i = chunk * size, end = pieceEnd(chunk, size, n); i < end; i += 4) {
-    const v = madd(v128.load(y + single(i)), factor, v128.load(x + single(i)));
-    v128.store(y + single(i), v);
-    sum = madd(sum, v, v);
+/** y = a u + b w + c x on the rows from `first` up to `end`. */
+export function blendRows(
+  first: i32,
+  end: i32,
+  lanes: i32,
+  y: usize,
+  a: f32,
+  u: usize,
+  b: f32,
+  w: usize,
+  c: f32,
+  x: usize,
+): void {
+  const alpha = f32x4.splat(a);
+  const beta = f32x4.splat(b);
+  const gamma = f32x4.splat(c);
+  for (let o = single(first * lanes), last = single(end * lanes); o < last; o += 16) {
+    v128.store(y + o, blend(o, alpha, u, beta, w, gamma, v128.load(x + o)));
   }
-  set<f64>(partials, chunk, sumFloats(sum));
 }
 
 // @inline
@@ -60,10 +68,10 @@ export function gramLanes(chunk: i32, size: i32, n: i32, table: usize, pairs: i3
       let s3 = s0;
       for (const stop = min(i + 32, end); i < stop; i++) {
         const y = v128.load(Y + quad(i));
-        s0 = madd(s0, v128.load32_splat(X + quad(i)), y);
-        s1 = madd(s1, v128.load32_splat(X + quad(i), 4), y);
-        s2 = madd(s2, v128.load32_splat(X + quad(i), 8), y);
-        s3 = madd(s3, v128.load32_splat(X + quad(i), 12), y);
+        s0 = madd32(s0, v128.load32_splat(X + quad(i)), y);
+        s1 = madd32(s1, v128.load32_splat(X + quad(i), 4), y);
+        s2 = madd32(s2, v128.load32_splat(X + quad(i), 8), y);
+        s3 = madd32(s3, v128.load32_splat(X + quad(i), 12), y);
       }
       addTo(sums, s0);
       addTo(sums + 32, s1);
@@ -76,8 +84,8 @@ export function gramLanes(chunk: i32, size: i32, n: i32, table: usize, pairs: i3
 /** A row of four vectors, at x, times the 4 x 4 matrix whose rows are c0 to c3. */
 // @inline
 function rowTimes(x: usize, c0: v128, c1: v128, c2: v128, c3: v128): v128 {
-  const low = madd(f32x4.mul(v128.load32_splat(x), c0), v128.load32_splat(x, 4), c1);
-  return f32x4.add(low, madd(f32x4.mul(v128.load32_splat(x, 8), c2), v128.load32_splat(x, 12), c3));
+  const low = madd32(f32x4.mul(v128.load32_splat(x), c0), v128.load32_splat(x, 4), c1);
+  return f32x4.add(low, madd32(f32x4.mul(v128.load32_splat(x, 8), c2), v128.load32_splat(x, 12), c3));
 }
 
 /** A step of LOBPCG on four-lane vectors: P = W C1 + P C2, then X = X C0 + P. C has the 4 x 4 matrices by rows. */
@@ -105,7 +113,7 @@ export function advanceLanes(chunk: i32, size: i32, n: i32, X: usize, W: usize, 
 export function residualLanes(chunk: i32, size: i32, n: i32, AX: usize, NX: usize, values: usize, R: usize): void {
   const factors = f32x4.neg(v128.load(values));
   for (let o = quad(chunk * size), end = quad(pieceEnd(chunk, size, n)); o < end; o += 16) {
-    v128.store(R + o, madd(v128.load(AX + o), factors, v128.load(NX + o)));
+    v128.store(R + o, madd32(v128.load(AX + o), factors, v128.load(NX + o)));
   }
 }
 
@@ -131,13 +139,13 @@ export function removeMeans(
       for (let k = get<i32>(starts, I); k < stop; k++) {
         const row = get<i32>(members, k) * b + c;
         const weight = v128.load32_splat(v + single(row));
-        sum = madd(sum, weight, v128.load(X + quad(row)));
-        squares = madd(squares, weight, weight);
+        sum = madd32(sum, weight, v128.load(X + quad(row)));
+        squares = madd32(squares, weight, weight);
       }
       const mean = f32x4.neg(f32x4.div(sum, squares));
       for (let k = get<i32>(starts, I); k < stop; k++) {
         const row = get<i32>(members, k) * b + c;
-        v128.store(Y + quad(row), madd(v128.load(X + quad(row)), mean, v128.load32_splat(v + single(row))));
+        v128.store(Y + quad(row), madd32(v128.load(X + quad(row)), mean, v128.load32_splat(v + single(row))));
       }
     }
   }

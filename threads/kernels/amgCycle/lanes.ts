@@ -1,7 +1,4 @@
-// @inline
-export function madd(sum: v128, a: v128, b: v128): v128 {
-  return f32x4.add(sum, f32x4.mul(a, b));
-}
+import { madd32 } from '../simd';
 
 /** The byte offset of entry i in a vector of one lane. */
 // @inline
@@ -19,8 +16,8 @@ export function quad(i: i32): usize {
 // @inline
 export function blend(offset: usize, alpha: v128, u: usize, beta: v128, w: usize, gamma: v128, product: v128): v128 {
   let sum = f32x4.mul(gamma, product);
-  if (u) sum = madd(sum, alpha, v128.load(u + offset));
-  if (w) sum = madd(sum, beta, v128.load(w + offset));
+  if (u) sum = madd32(sum, alpha, v128.load(u + offset));
+  if (w) sum = madd32(sum, beta, v128.load(w + offset));
   return sum;
 }
 
@@ -44,16 +41,16 @@ export function storeSixteen(
   let s2 = f32x4.mul(gamma, p2);
   let s3 = f32x4.mul(gamma, p3);
   if (u) {
-    s0 = madd(s0, alpha, v128.load(u + offset));
-    s1 = madd(s1, alpha, v128.load(u + offset, 16));
-    s2 = madd(s2, alpha, v128.load(u + offset, 32));
-    s3 = madd(s3, alpha, v128.load(u + offset, 48));
+    s0 = madd32(s0, alpha, v128.load(u + offset));
+    s1 = madd32(s1, alpha, v128.load(u + offset, 16));
+    s2 = madd32(s2, alpha, v128.load(u + offset, 32));
+    s3 = madd32(s3, alpha, v128.load(u + offset, 48));
   }
   if (w) {
-    s0 = madd(s0, beta, v128.load(w + offset));
-    s1 = madd(s1, beta, v128.load(w + offset, 16));
-    s2 = madd(s2, beta, v128.load(w + offset, 32));
-    s3 = madd(s3, beta, v128.load(w + offset, 48));
+    s0 = madd32(s0, beta, v128.load(w + offset));
+    s1 = madd32(s1, beta, v128.load(w + offset, 16));
+    s2 = madd32(s2, beta, v128.load(w + offset, 32));
+    s3 = madd32(s3, beta, v128.load(w + offset, 48));
   }
   v128.store(y + offset, s0);
   v128.store(y + offset, s1, 16);

@@ -3,6 +3,7 @@ import { at, column, get, pieceEnd, set } from '../access';
 import { complexStepBytes } from './complex';
 import { mergeDiagonals } from './diagonals';
 import { scaleOf } from './pack';
+import { findReach } from './reach';
 import { DIAGONAL, FAR } from './slices';
 
 /** Writes entry k, times `factor`, as the value of one row of a step. */
@@ -44,6 +45,7 @@ export function packComplex(
   rowScale: usize,
   columnScale: usize,
   starts: usize,
+  reach: usize,
   stream: usize,
 ): void {
   const start = stream ? at<i32>(stream, get<i32>(starts, chunk)) : 0;
@@ -83,5 +85,7 @@ export function packComplex(
       }
     }
   }
-  if (!stream) set<i32>(starts, chunk, (p >> 2) as i32);
+  if (stream) return;
+  set<i32>(starts, chunk, (p >> 2) as i32);
+  findReach(reach, chunk, chunk * size, pieceEnd(chunk, size, rows), 2, first, end, index);
 }

@@ -1,6 +1,7 @@
 // Writes the slices of slices.ts from a scalar matrix of the set-up.
 import { at, get, pieceEnd, set } from '../access';
 import { mergeDiagonals, NONE } from './diagonals';
+import { findReach } from './reach';
 import { DIAGONAL, FAR, NEAR, stepBytes } from './slices';
 
 // @inline
@@ -152,7 +153,9 @@ export function planSlices(
   scale: usize,
   plan: usize,
   starts: usize,
+  reach: usize,
 ): void {
+  findReach(reach, chunk, chunk * size, pieceEnd(chunk, size, rows), 1, first, end, index);
   let bytes: usize = 0;
   // The last slice that is no repeat, and the length of its rows if they are shifted copies.
   let model: usize = 0;

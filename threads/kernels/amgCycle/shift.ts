@@ -1,5 +1,6 @@
 import { at, get } from '../access';
-import { madd, quad, single } from './lanes';
+import { madd32 } from '../simd';
+import { quad, single } from './lanes';
 
 /** Rows i and i + 1 of min(1, size mass scale²). An absent `mass` is 1. */
 // @inline
@@ -11,7 +12,7 @@ function pairOfWeights(i: i32, size: v128, mass: usize, scale: usize): v128 {
 
 // @inline
 function addWeighted(y: usize, weights: v128, x: usize): void {
-  v128.store(y, madd(v128.load(y), weights, v128.load(x)));
+  v128.store(y, madd32(v128.load(y), weights, v128.load(x)));
 }
 
 /**

@@ -1,6 +1,7 @@
 // A scalar matrix is a stream of slices of four rows. A slice is the word (steps << 2 | kind), a second word, and its
 // steps. A step is one value for each row, then their columns in the manner of the kind. Short rows have zeros.
-import { blend, madd, quad, single, storeSixteen } from './lanes';
+import { madd32 } from '../simd';
+import { blend, quad, single, storeSixteen } from './lanes';
 
 /**
  * One column c for a step: the rows take c, c + 1, c + 2 and c + 3. The second word counts the slices that are this
@@ -52,10 +53,10 @@ function sixteenFloats(
   for (; p < stop; p += 20) {
     const q = x + (lanes === 1 ? single(load<i32>(p, 16)) : quad(load<i32>(p, 16)));
     const a = v128.load(p);
-    s0 = madd(s0, a, v128.load(q));
-    s1 = madd(s1, a, v128.load(q, 16));
-    s2 = madd(s2, a, v128.load(q, 32));
-    s3 = madd(s3, a, v128.load(q, 48));
+    s0 = madd32(s0, a, v128.load(q));
+    s1 = madd32(s1, a, v128.load(q, 16));
+    s2 = madd32(s2, a, v128.load(q, 32));
+    s3 = madd32(s3, a, v128.load(q, 48));
   }
   storeSixteen(o, y, alpha, u, beta, w, gamma, s0, s1, s2, s3);
 }
@@ -88,15 +89,15 @@ function multiplyOne(
       for (; left > 1; left--, o += 16, shifted += 16) {
         let part = f32x4.splat(0);
         for (let q = p; q < stop; q += 20)
-          part = madd(part, v128.load(q), v128.load(shifted + single(load<i32>(q, 16))));
+          part = madd32(part, v128.load(q), v128.load(shifted + single(load<i32>(q, 16))));
         v128.store(y + o, blend(o, alpha, u, beta, w, gamma, part));
       }
-      for (; p < stop; p += 20) sum = madd(sum, v128.load(p), v128.load(shifted + single(load<i32>(p, 16))));
+      for (; p < stop; p += 20) sum = madd32(sum, v128.load(p), v128.load(shifted + single(load<i32>(p, 16))));
     } else if (kind === NEAR) {
       const base = x + single(second);
-      for (const stop = p + 24 * steps; p < stop; p += 24) sum = madd(sum, v128.load(p), gather(base, p, NEAR));
+      for (const stop = p + 24 * steps; p < stop; p += 24) sum = madd32(sum, v128.load(p), gather(base, p, NEAR));
     } else {
-      for (const stop = p + 32 * steps; p < stop; p += 32) sum = madd(sum, v128.load(p), gather(x, p, FAR));
+      for (const stop = p + 32 * steps; p < stop; p += 32) sum = madd32(sum, v128.load(p), gather(x, p, FAR));
     }
     v128.store(y + o, blend(o, alpha, u, beta, w, gamma, sum));
   }
@@ -144,26 +145,26 @@ function multiplyFour(
     if (kind === DIAGONAL) {
       for (const shifted = x + quad(4 * repeat); p < stop; p += 20) {
         const q = shifted + quad(load<i32>(p, 16));
-        s0 = madd(s0, v128.load32_splat(p), v128.load(q));
-        s1 = madd(s1, v128.load32_splat(p, 4), v128.load(q, 16));
-        s2 = madd(s2, v128.load32_splat(p, 8), v128.load(q, 32));
-        s3 = madd(s3, v128.load32_splat(p, 12), v128.load(q, 48));
+        s0 = madd32(s0, v128.load32_splat(p), v128.load(q));
+        s1 = madd32(s1, v128.load32_splat(p, 4), v128.load(q, 16));
+        s2 = madd32(s2, v128.load32_splat(p, 8), v128.load(q, 32));
+        s3 = madd32(s3, v128.load32_splat(p, 12), v128.load(q, 48));
       }
       if (++repeat < load<i32>(slice, 4)) p = slice;
       else repeat = 0;
     } else if (kind === NEAR) {
       for (; p < stop; p += 24) {
-        s0 = madd(s0, v128.load32_splat(p), v128.load(base + quad(load<u16>(p, 16))));
-        s1 = madd(s1, v128.load32_splat(p, 4), v128.load(base + quad(load<u16>(p, 18))));
-        s2 = madd(s2, v128.load32_splat(p, 8), v128.load(base + quad(load<u16>(p, 20))));
-        s3 = madd(s3, v128.load32_splat(p, 12), v128.load(base + quad(load<u16>(p, 22))));
+        s0 = madd32(s0, v128.load32_splat(p), v128.load(base + quad(load<u16>(p, 16))));
+        s1 = madd32(s1, v128.load32_splat(p, 4), v128.load(base + quad(load<u16>(p, 18))));
+        s2 = madd32(s2, v128.load32_splat(p, 8), v128.load(base + quad(load<u16>(p, 20))));
+        s3 = madd32(s3, v128.load32_splat(p, 12), v128.load(base + quad(load<u16>(p, 22))));
       }
     } else {
       for (; p < stop; p += 32) {
-        s0 = madd(s0, v128.load32_splat(p), v128.load(x + quad(load<i32>(p, 16))));
-        s1 = madd(s1, v128.load32_splat(p, 4), v128.load(x + quad(load<i32>(p, 20))));
-        s2 = madd(s2, v128.load32_splat(p, 8), v128.load(x + quad(load<i32>(p, 24))));
-        s3 = madd(s3, v128.load32_splat(p, 12), v128.load(x + quad(load<i32>(p, 28))));
+        s0 = madd32(s0, v128.load32_splat(p), v128.load(x + quad(load<i32>(p, 16))));
+        s1 = madd32(s1, v128.load32_splat(p, 4), v128.load(x + quad(load<i32>(p, 20))));
+        s2 = madd32(s2, v128.load32_splat(p, 8), v128.load(x + quad(load<i32>(p, 24))));
+        s3 = madd32(s3, v128.load32_splat(p, 12), v128.load(x + quad(load<i32>(p, 28))));
       }
     }
     storeSixteen(quad(i), y, alpha, u, beta, w, gamma, s0, s1, s2, s3);
