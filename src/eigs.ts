@@ -1,4 +1,4 @@
-import { Engine } from './engines/local.js';
+import { type CallOptions, Engine } from './engines/local.js';
 import { invalidOption, show } from './linalg/values.js';
 import {
   checkCombination,
@@ -16,7 +16,7 @@ import type { Result } from './result.js';
 export async function eigs(A: Matrix, options: EigsOptions = {}): Promise<Result> {
   const { M, ...settings } = checkOptions(options);
   checkCombination(settings);
-  return once(A, M, settings, (engine) => engine.solve(settings));
+  return once(A, M, settings, (engine, call) => engine.solve(call));
 }
 
 export type CountOptions = Pick<EigsOptions, 'M' | 'threads' | 'signal'>;
@@ -29,12 +29,17 @@ export async function countBelow(A: Matrix, shift: number, options: CountOptions
   return once(A, M, { ...settings, verify: true }, (engine) => engine.countBelow(shift));
 }
 
-async function once<T>(A: Matrix, M: Matrix | undefined, settings: SolveOptions, call: (engine: Engine) => Promise<T>) {
+export async function once<T>(
+  A: Matrix,
+  M: Matrix | undefined,
+  settings: CallOptions,
+  call: (engine: Engine, options: SolveOptions) => Promise<T>,
+) {
   const engine = new Engine(A, M, settings);
   try {
-    return await engine.during(settings, async () => {
-      await engine.load(A, M, settings);
-      return call(engine);
+    return await engine.during(settings, async (options) => {
+      await engine.load(A, M, options);
+      return call(engine, options);
     });
   } finally {
     engine.close();
@@ -56,7 +61,7 @@ export interface Solver extends AsyncDisposable {
 
 export async function createSolver(A: Matrix, options: EigsOptions = {}): Promise<Solver> {
   const { M, ...defaults } = checkOptions(options);
-  const engine = new Engine(A, M, defaults);
+  const engine = new Engine(A, M, defaults).keep();
   try {
     await engine.during(defaults, () => engine.load(A, M, defaults));
   } catch (error) {
@@ -90,7 +95,7 @@ export async function createSolver(A: Matrix, options: EigsOptions = {}): Promis
         const part = partOf(settings);
         const warm = memory?.updated && memory.part === part && !overrides.start;
         const call = warm ? { ...settings, start: memory?.vectors } : settings;
-        const result = await engine.during(call, () => engine.solve(call));
+        const result = await engine.during(call, (options) => engine.solve(options));
         memory = { part, vectors: result.vectors.map((vector) => vector.slice()), updated: false };
         return result;
       });

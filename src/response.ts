@@ -40,11 +40,11 @@ export async function linearResponse(K: Matrix, M: Matrix, options: ResponseOpti
   const size = sizeOf(K, M, ['K', 'M']);
   const job = openJob(size, settings);
   try {
-    return await during(job, size, settings, async () => {
+    return await during(job, size, settings, async (call) => {
       job.meter.enter('input');
       const [k, m] = [await loadOperand(job, K, 'K', size.complex), await loadOperand(job, M, 'M', size.complex)];
       const response = await responseModel(job, k, m);
-      const course = new Course(job, settings);
+      const course = new Course(job, call);
       const answer = await lowestPositive(course, response);
       const squared = await course.conclude(response.model, answer).catch((error) => {
         if (!(error instanceof LowmodeError && error.partial)) throw error;

@@ -1,6 +1,7 @@
+import { formatBytes } from './bytes.js';
 import { LowmodeError } from './error.js';
 import type { AddressBits } from './kernel.js';
-import { CAPACITY, createMemory, growMemory, hasWideMemory, PAGE_BYTES } from './memory.js';
+import { CAPACITY, createMemory, growMemory, hasWideMemory, PAGE_BYTES, usableBytes } from './memory.js';
 
 /** Blocks start on a cache line and have one to spare, so a SIMD load may run up to 64 bytes past an array. */
 const LINE = 64;
@@ -11,10 +12,6 @@ const GROWTH_BYTES = 32 * 2 ** 20;
 export interface Extent {
   start: number;
   end: number;
-}
-
-export function formatBytes(bytes: number): string {
-  return bytes >= 2 ** 30 ? `${(bytes / 2 ** 30).toFixed(1)} GiB` : `${(bytes / 2 ** 20).toFixed(1)} MiB`;
 }
 
 /** One shared WebAssembly memory, reused by every solve. Blocks are given first-fit and freed in any order. */
@@ -38,7 +35,7 @@ export class Arena {
     }
     this.buffer = this.memory.buffer;
     this.buffers.add(this.buffer);
-    this.gaps = [{ start: LINE, end: CAPACITY[bits] }];
+    this.gaps = [{ start: LINE, end: usableBytes(bits) }];
   }
 
   owns(array: ArrayBufferView): boolean {
@@ -74,7 +71,7 @@ export class Arena {
   }
 
   private growTo(end: number): void {
-    const bytes = Math.min(CAPACITY[this.bits], Math.ceil(end / GROWTH_BYTES) * GROWTH_BYTES);
+    const bytes = Math.min(usableBytes(this.bits), Math.ceil(end / GROWTH_BYTES) * GROWTH_BYTES);
     try {
       growMemory(this.memory, (bytes - this.buffer.byteLength) / PAGE_BYTES);
     } catch (cause) {
@@ -86,11 +83,11 @@ export class Arena {
   }
 
   private exhausted(size: number): LowmodeError {
-    const wayOut = hasWideMemory() ? '' : ' Node 24 has room for 16 GiB.';
+    const wayOut = hasWideMemory() || usableBytes(64) <= CAPACITY[32] ? '' : ' Node 22 has room for 16 GiB.';
     return new LowmodeError(
       'TOO_LARGE',
       `out of memory: ${formatBytes(size)} more do not fit beside the ${formatBytes(this.used)} in use, of at most ` +
-        `${formatBytes(CAPACITY[this.bits])}. Ask for fewer pairs or a lighter preconditioner, or close open solvers.${wayOut}`,
+        `${formatBytes(usableBytes(this.bits))}. Ask for fewer pairs or a lighter preconditioner, or close open solvers.${wayOut}`,
     );
   }
 }

@@ -5,19 +5,27 @@ export const MAX_THREADS = 1024;
 const MAX_ARGUMENTS = 32;
 const MESSAGE_BYTES = 2048;
 
-/** Counts commands. Idle workers watch it. */
+/** Spinning bridges the small solve between two commands, where waking from a sleep takes tens of microseconds. */
+export const SPIN_MS = 0.2;
+
+/** A thread wakes this many others, so that 85 are up after three rounds and none makes more system calls. */
+export const FAN_OUT = 4;
+
+/** A worker gives up after this many empty runs in a row, so that a command's cost is linear in the threads. */
+export const EMPTY_RUNS = 8;
+
+/** Counts commands. Idle workers watch it, so it has its line to itself. */
 export const EPOCH = 0;
 /** Counts the times that the workers were sent home. */
-export const SHIFT = 1;
+export const SHIFT = SPACING;
 /** The command: which kernel, with how many arguments, chunks and threads, and the size of the memory. */
-export const KERNEL = 2;
-export const ARGUMENT_COUNT = 3;
-export const CHUNKS = 4;
-export const THREADS = 5;
-export const PAGES = 6;
-/** How often an idle thread looks at a word before it sleeps. */
-export const SPINS = 7;
-export const SLEEPERS = SPACING;
+export const KERNEL = SPACING + 1;
+export const ARGUMENT_COUNT = SPACING + 2;
+export const CHUNKS = SPACING + 3;
+export const THREADS = SPACING + 4;
+export const PAGES = SPACING + 5;
+/** The threads under this number spin before they sleep. */
+export const SPINNERS = SPACING + 6;
 /** Chunks of this command that are finished. */
 export const DONE = 2 * SPACING;
 export const LEADER_ASLEEP = 2 * SPACING + 1;
@@ -31,8 +39,21 @@ export const DIED = 2;
 
 /** The word that counts the unclaimed chunks in a thread's run. */
 export function runOf(thread: number): number {
-  return RUNS + thread * SPACING;
+  return RUNS + 2 * thread * SPACING;
 }
+
+/** The word on which a worker sleeps. It is 1 from just before it sleeps until it is woken. */
+function bellOf(thread: number): number {
+  return runOf(thread) + SPACING;
+}
+
+/** The first chunk of a thread's run. */
+export function runStart(thread: number, chunks: number, threads: number): number {
+  return Math.floor((thread * chunks) / threads);
+}
+
+/** Looks at a word between two looks at the clock: about half a microsecond. */
+const LOOKS = 64;
 
 /** The words through which the calling thread and the workers meet. */
 export class Board {
@@ -54,7 +75,41 @@ export class Board {
     const { words } = this;
     if (Atomics.load(words, runOf(owner)) <= 0) return -1;
     const left = Atomics.sub(words, runOf(owner), 1);
-    return left > 0 ? Math.floor(((owner + 1) * words[CHUNKS]) / words[THREADS]) - left : -1;
+    return left > 0 ? runStart(owner + 1, words[CHUNKS], words[THREADS]) - left : -1;
+  }
+
+  /** Spins until a word is no longer `value`, and tells whether that came about in time. */
+  spinWhile(word: number, value: number): boolean {
+    const { words } = this;
+    for (let deadline = 0; ; ) {
+      for (let look = 0; look < LOOKS; look++) if (Atomics.load(words, word) !== value) return true;
+      const now = performance.now();
+      deadline ||= now + SPIN_MS;
+      if (now > deadline) return false;
+    }
+  }
+
+  /** Sleeps until this worker is woken, unless a command has come since `epoch`. */
+  sleep(thread: number, epoch: number): void {
+    const { words } = this;
+    Atomics.store(words, bellOf(thread), 1);
+    if (Atomics.load(words, EPOCH) === epoch) Atomics.wait(words, bellOf(thread), 1);
+    Atomics.store(words, bellOf(thread), 0);
+  }
+
+  wake(thread: number): void {
+    const { words } = this;
+    const bell = bellOf(thread);
+    if (Atomics.load(words, bell) === 1 && Atomics.exchange(words, bell, 0) === 1) Atomics.notify(words, bell);
+  }
+
+  /**
+   * V8 serves every wait and notify under one lock, so a thread that woke all the others would hold up itself and
+   * them. Each wakes a few, down a tree, and only those that have a part in the command.
+   */
+  wakeChildren(thread: number, threads: number): void {
+    const first = FAN_OUT * thread + 1;
+    for (let child = first; child < Math.min(first + FAN_OUT, threads); child++) this.wake(child);
   }
 
   /** Records the first failure of a command. Errors lose their class between threads, so only the text travels. */

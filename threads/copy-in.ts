@@ -1,4 +1,5 @@
 import { pathToFileURL } from 'node:url';
+import { memoryKernels } from './generated/kernels.js';
 import type { Job } from './job.js';
 import { builtFile } from './kernel.js';
 
@@ -23,8 +24,10 @@ export async function copyIn(job: Job, source: ArrayBufferView, target: ArrayBuf
   const to = new Uint8Array(target.buffer, target.byteOffset, target.byteLength);
   for (let first = 0; first < from.length; first += SLICE_BYTES) {
     // Mapping a fresh page costs more than filling it, so the team does that part.
-    job.clear(to.subarray(first, first + SLICE_BYTES));
-    to.set(from.subarray(first, first + SLICE_BYTES), first);
+    const bytes = Math.min(SLICE_BYTES, from.length - first);
+    job.run(memoryKernels.touch, Math.ceil(bytes / PIECE_BYTES), target.byteOffset + first, bytes, PIECE_BYTES);
+    // A typed array's `set` copies into shared memory word by word.
+    Buffer.from(source.buffer, source.byteOffset + first, bytes).copy(to, first);
     await job.pause();
   }
 }

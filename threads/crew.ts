@@ -1,11 +1,7 @@
 import { Piscina } from 'piscina';
 import * as B from './board.js';
-import { availableCores } from './cores.js';
 import { builtFile } from './kernel.js';
 import type { Shift, TeammateData } from './teammate.js';
-
-/** A worker costs 40 ms to start, and one beyond the cores adds no speed. Those start one at a time, this far apart. */
-const SURPLUS_MS = 250;
 
 /** Flags that decide how a user's module is loaded. Workers get no others, since they die of some (--input-type). */
 const LOADER_FLAG = /^--(import|require|loader|experimental-loader|conditions|experimental-(strip|transform)-types)\b/;
@@ -26,25 +22,16 @@ export class Crew {
   private readonly pools: Piscina[] = [];
   private readonly poolOfWorker: Piscina[] = [];
   private onDuty = 0;
-  private lastStart = -Infinity;
   private readonly tasks = new Set<Promise<void>>();
 
   constructor(private readonly data: () => Omit<TeammateData, 'board'>) {}
-
-  /** The threads on duty, with the calling one. */
-  get size(): number {
-    return this.onDuty + 1;
-  }
 
   get started(): boolean {
     return this.pools.length > 0;
   }
 
-  /** Puts up to `wanted` workers on duty. They join commands as they come up; nobody waits for them. */
-  summon(wanted: number, scripts: () => Shift['scripts']): void {
-    if (wanted <= this.onDuty) return;
-    const due = performance.now() - this.lastStart > SURPLUS_MS ? 1 : 0;
-    const workers = Math.min(wanted, Math.max(availableCores() - 1, this.poolOfWorker.length + due));
+  /** Puts so many workers on duty. They join commands as they come up; nobody waits for them. */
+  summon(workers: number, scripts: () => Shift['scripts']): void {
     if (workers > this.poolOfWorker.length) this.addPool(workers - this.poolOfWorker.length);
     while (this.onDuty < workers) {
       const pool = this.poolOfWorker[this.onDuty++];
@@ -60,10 +47,9 @@ export class Crew {
   /** Ends the shift. Resolves when every worker has left its task. */
   async dismiss(): Promise<void> {
     if (this.onDuty > 0) {
-      this.onDuty = 0;
       Atomics.add(this.board.words, B.SHIFT, 1);
       Atomics.add(this.board.words, B.EPOCH, 1);
-      Atomics.notify(this.board.words, B.EPOCH);
+      for (; this.onDuty > 0; this.onDuty--) this.board.wake(this.onDuty);
     }
     await Promise.all(this.tasks);
   }
@@ -84,8 +70,13 @@ export class Crew {
   lose(error: unknown): void {
     if (this.lost) return;
     this.lost = error instanceof Error ? error : new Error(String(error));
+    void this.disband();
+  }
+
+  /** Resolves when every worker has ended. */
+  async disband(): Promise<void> {
     void this.dismiss();
-    for (const pool of this.pools) pool.destroy().catch(() => {});
+    await Promise.allSettled(this.pools.map((pool) => pool.destroy()));
   }
 
   private addPool(size: number): void {
@@ -99,7 +90,6 @@ export class Crew {
     });
     pool.on('error', (error) => this.lose(error));
     this.pools.push(pool);
-    this.lastStart = performance.now();
     for (let i = 0; i < size; i++) this.poolOfWorker.push(pool);
   }
 }

@@ -2,7 +2,6 @@ import type { Extent } from './arena.js';
 import { LowmodeError } from './error.js';
 import { memoryKernels } from './generated/kernels.js';
 import type { AddressBits, ArenaArray, Argument, SerialKernel, TeamKernel } from './kernel.js';
-import { usableBytes } from './memory.js';
 import type { Meter } from './meter.js';
 import type { Script, ScriptSource } from './script.js';
 import { type CallSettings, Session } from './session.js';
@@ -40,10 +39,10 @@ export class Job {
     return this.session.meter;
   }
 
-  /** Bytes that can still be allocated. */
+  /** Bytes that can still be allocated, beside open solvers. Other calls that are running do not change it. */
   get freeBytes(): number {
-    const { arena } = this.session.team;
-    return usableBytes(arena.bits) - arena.used;
+    const { room, bytes } = this.session.account;
+    return room - bytes;
   }
 
   /** A job on the same threads whose arrays can be freed together. It is closed with this one at the latest. */
@@ -54,11 +53,16 @@ export class Job {
   }
 
   close(): void {
+    this.empty();
+    if (this.parent) this.parent.scopes.delete(this);
+    else this.session.close();
+  }
+
+  /** Frees all that the job holds, and leaves it open. */
+  empty(): void {
     for (const scope of this.scopes) scope.close();
     for (const start of this.blocks.keys()) this.release(start);
     for (const script of this.scripts.splice(0)) this.session.team.removeScript(script);
-    if (this.parent) this.parent.scopes.delete(this);
-    else this.session.end();
   }
 
   /** A zeroed array in the arena. */
@@ -81,9 +85,9 @@ export class Job {
     const { session } = this;
     const { arena } = session.team;
     if (!Number.isInteger(length) || length < 0) throw new RangeError(`cannot allocate ${length} elements`);
-    const block = arena.allocate(length * type.BYTES_PER_ELEMENT);
+    const block = this.allocate(length * type.BYTES_PER_ELEMENT);
     this.blocks.set(block.start, block);
-    session.bytes += block.end - block.start;
+    session.account.bytes += block.end - block.start;
     session.meter.peakBytes = Math.max(session.meter.peakBytes, session.bytes);
     return new type(arena.buffer, block.start, length);
   }
@@ -112,6 +116,11 @@ export class Job {
   /** Calls a kernel for the chunks 0 to `chunks` - 1, in any order and on any thread, and waits for them all. */
   run<Args extends Argument[]>(kernel: TeamKernel<Args>, chunks: number, ...args: NoInfer<Args>): void {
     this.session.run(kernel.id, chunks, this.lower(args, [0]));
+  }
+
+  /** As `run`, for a kernel whose chunks all take their work from one queue, in which `pieces` can run at once. */
+  runQueue<Args extends Argument[]>(kernel: TeamKernel<Args>, chunks: number, pieces: number, ...args: NoInfer<Args>) {
+    this.session.run(kernel.id, chunks, this.lower(args, [0]), Math.max(1, Math.ceil(pieces)));
   }
 
   call<Args extends Argument[]>(kernel: SerialKernel<Args>, ...args: NoInfer<Args>): number {
@@ -157,11 +166,21 @@ export class Job {
     return this.session.pause();
   }
 
+  private allocate(bytes: number): Extent {
+    const { team, account } = this.session;
+    try {
+      return team.arena.allocate(bytes);
+    } catch (error) {
+      account.refused();
+      throw error;
+    }
+  }
+
   private release(start: number): void {
     const block = this.blocks.get(start);
     if (!block) throw new RangeError('this array was not allocated by this scope');
     this.blocks.delete(start);
-    this.session.bytes -= block.end - block.start;
+    this.session.account.bytes -= block.end - block.start;
     this.session.team.arena.release(block);
   }
 

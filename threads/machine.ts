@@ -1,12 +1,18 @@
 // What the machine gives the team: the speed of its memory, and the cost of a meeting.
+import { SPIN_MS } from './board.js';
 import { memoryKernels } from './generated/kernels.js';
 import { Job } from './job.js';
 
-export interface MachineSpeed {
-  /** Of the triad, counting its two reads and one write. */
-  triadBytesPerSecond: number;
+export interface MeetingCosts {
   /** What a command with a chunk for each thread takes beyond the time of one chunk. */
   barrierSeconds: number;
+  /** What it takes beyond that when the workers have fallen asleep. */
+  wakeSeconds: number;
+}
+
+export interface MachineSpeed extends MeetingCosts {
+  /** Of the triad, counting its two reads and one write. */
+  triadBytesPerSecond: number;
 }
 
 const PIECE_BYTES = 2 ** 16;
@@ -14,6 +20,9 @@ const PIECE_BYTES = 2 ** 16;
 const ARRAY_BYTES = 2 ** 27;
 const SWEEPS = 8;
 const MEETINGS = 200;
+/** Rounds of `dawdle`, of a nanosecond or two. A chunk must outlast a worker's coming, or the caller takes them all. */
+const SHORT_CHUNK = 4000;
+const LONG_CHUNK = 250_000;
 /** A pool is up in about 50 ms. Threads beyond the cores may never get a chunk, so the wait has an end. */
 const START_MS = 1000;
 
@@ -31,14 +40,32 @@ export async function measureMachine(threads: number, signal?: AbortSignal): Pro
     while (threads > 1 && job.meter.workerChunks === 0 && performance.now() < deadline) await timeOnce(job, sweep);
 
     const [fastest] = await sortedTimes(job, SWEEPS, sweep);
-    const typical = async (chunks: number) => (await sortedTimes(job, MEETINGS, () => triad(chunks)))[MEETINGS / 2];
-    return {
-      triadBytesPerSecond: (3 * a.length) / fastest,
-      barrierSeconds: threads === 1 ? 0 : Math.max(0, (await typical(threads)) - (await typical(1))),
-    };
+    const costs = threads > 1 ? await measureMeetings(job, job.session.width) : { barrierSeconds: 0, wakeSeconds: 0 };
+    return { triadBytesPerSecond: (3 * a.length) / fastest, ...costs };
   } finally {
     job.close();
   }
+}
+
+async function measureMeetings(job: Job, threads: number): Promise<MeetingCosts> {
+  const sink = job.i32(32 * threads);
+  /** The median of what the threads take, a chunk each, beyond one thread for one chunk. They rest before each turn. */
+  const excess = async (rounds: number, restMs: number) => {
+    const time = (chunks: number) => {
+      job.run(memoryKernels.dawdle, chunks, SHORT_CHUNK, sink);
+      for (const end = performance.now() + restMs; performance.now() < end; );
+      const began = performance.now();
+      job.run(memoryKernels.dawdle, chunks, rounds, sink);
+      return (performance.now() - began) / 1000;
+    };
+    const differences = new Float64Array(MEETINGS);
+    for (let i = 0; i < MEETINGS; i++, await job.pause()) differences[i] = time(threads) - time(1);
+    return Math.max(0, differences.sort()[MEETINGS / 2]);
+  };
+  // The first meetings run unoptimised code, which a solve soon leaves behind.
+  for (let i = 0; i < 25 * MEETINGS; i++, await job.pause()) job.run(memoryKernels.dawdle, threads, SHORT_CHUNK, sink);
+  const barrierSeconds = await excess(SHORT_CHUNK, 0);
+  return { barrierSeconds, wakeSeconds: Math.max(0, (await excess(LONG_CHUNK, 2 * SPIN_MS)) - barrierSeconds) };
 }
 
 async function timeOnce(job: Job, action: () => void): Promise<number> {

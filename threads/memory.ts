@@ -4,9 +4,14 @@ import type { AddressBits } from './kernel.js';
 export const PAGE_BYTES = 65536;
 export const CAPACITY: Record<AddressBits, number> = { 32: 2 ** 32 - PAGE_BYTES, 64: 2 ** 34 };
 
-/** What an arena may hold on this machine. A fifth of its memory is left for the user's own arrays and the results. */
+/** What all arenas may hold together. A fifth of the memory is left for the user's own arrays and the results. */
+export function memoryBudget(): number {
+  return Math.floor((0.8 * installedMemory()) / PAGE_BYTES) * PAGE_BYTES;
+}
+
+/** What one arena may hold on this machine. */
 export function usableBytes(bits: AddressBits): number {
-  return Math.min(CAPACITY[bits], 0.8 * installedMemory());
+  return Math.min(CAPACITY[bits], memoryBudget());
 }
 
 /** The smallest module that declares a 64-bit memory. */

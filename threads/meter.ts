@@ -24,21 +24,22 @@ export class Meter {
   /** Bytes that kernels have read and written, taking each array of a pass once. */
   traffic = 0;
   private readonly costs = new Map<string, PhaseCost>();
-  private current = 'other';
+  /** The name of the phase in progress. */
+  phase = 'other';
   private since = performance.now();
   private parallelBefore = 0;
   private trafficBefore = 0;
 
   /** Books the time so far to the current phase and starts the phase `name`. Returns the one it ends. */
   enter(name: string): string {
-    const ended = this.current;
+    const ended = this.phase;
     const now = performance.now();
     const cost = this.costs.get(ended) ?? { name: ended, seconds: 0, serialSeconds: 0, bytes: 0 };
     cost.seconds += (now - this.since) / 1000;
     cost.serialSeconds += (now - this.since - (this.parallelMs - this.parallelBefore)) / 1000;
     cost.bytes += this.traffic - this.trafficBefore;
     this.costs.set(ended, cost);
-    this.current = name;
+    this.phase = name;
     this.since = now;
     this.parallelBefore = this.parallelMs;
     this.trafficBefore = this.traffic;
@@ -46,7 +47,7 @@ export class Meter {
   }
 
   phases(): PhaseCost[] {
-    this.enter(this.current);
+    this.enter(this.phase);
     return [...this.costs.values()].map((cost) => ({ ...cost }));
   }
 }

@@ -1,14 +1,19 @@
 import { Arena } from './arena.js';
 import * as B from './board.js';
-import { availableCores } from './cores.js';
+import { promptCollection } from './collector.js';
+import { availableCores, isCoreCountSure } from './cores.js';
 import { Crew } from './crew.js';
 import { LowmodeError } from './error.js';
-import { type AddressBits, KernelSet } from './kernel.js';
-import { PAGE_BYTES } from './memory.js';
+import { type AddressBits, KernelSet, type Modules } from './kernel.js';
+import { memoryBudget, PAGE_BYTES } from './memory.js';
 import { bindScript, type ChunkFunction, type Script, type ScriptSource } from './script.js';
 
-/** About 0.2 ms of spinning: it bridges the small solve between two commands, where a sleep costs 20 microseconds. */
-const SPINS = 100_000;
+/** A team with no job goes back to the system after this long. Getting it again costs a call about 0.1 s. */
+const IDLE_MS = 10_000;
+
+/** An arena up to this size is kept, unless it has workers. */
+const SMALL_BYTES = 16 * 2 ** 20;
+
 const NAP_MS = 50;
 
 /** After 30 s without a finished chunk, a worker that is not known to be running is taken to have stopped. */
@@ -22,7 +27,10 @@ export class Team {
   readonly arena: Arena;
   readonly kernels: KernelSet;
   private crew = this.newCrew();
+  /** Jobs that are open, and calls that are running. */
+  private jobs = 0;
   private users = 0;
+  private idle?: NodeJS.Timeout;
   private readonly scripts = new Map<number, { source: ScriptSource; run: ChunkFunction }>();
   private lastScript = 0;
   /** Workers of an earlier shift do not know a new script, so none is summoned until they have all left. */
@@ -32,15 +40,29 @@ export class Team {
 
   private constructor(bits: AddressBits) {
     this.arena = new Arena(bits);
-    this.kernels = new KernelSet(this.arena.memory, bits);
+    this.kernels = new KernelSet(this.arena.memory, bits, Team.modules[bits]);
   }
 
   private static readonly teams: Partial<Record<AddressBits, Team>> = {};
 
-  /** Dropped shared memories are freed late or never, so there is one team for each address width. */
+  /** Compiled and optimised code outlasts a team. */
+  private static readonly modules: Record<AddressBits, Modules> = { 32: {}, 64: {} };
+
+  /** There is one team for each address width. Both draw on one memory, so a large one without a job makes way. */
   static of(bits: AddressBits): Team {
+    const other = Team.teams[bits === 32 ? 64 : 32];
+    if (other?.jobs === 0 && other.arena.untouchedFrom > memoryBudget() / 8) other.retire();
     Team.teams[bits] ??= new Team(bits);
     return Team.teams[bits];
+  }
+
+  /** Keeps the team from retiring, until `letGo`. */
+  hold(): void {
+    this.jobs++;
+  }
+
+  letGo(): void {
+    if (--this.jobs === 0) this.restartIdleTimer();
   }
 
   /**
@@ -65,7 +87,9 @@ export class Team {
   }
 
   leave(): void {
-    if (--this.users === 0) void this.crew.dismiss();
+    if (--this.users > 0) return;
+    void this.crew.dismiss();
+    this.restartIdleTimer();
   }
 
   summon(threads: number): void {
@@ -91,9 +115,13 @@ export class Team {
     this.scripts.delete(id);
   }
 
+  callable(id: number): ChunkFunction {
+    return (id < 0 && this.scripts.get(id)?.run) || this.kernels.get(id);
+  }
+
   /** Calls kernel `id` for every chunk; args[0] is the place of the chunk. Returns how many chunks workers took. */
   run(id: number, chunks: number, threads: number, args: number[]): number {
-    const kernel = (id < 0 && this.scripts.get(id)?.run) || this.kernels.get(id);
+    const kernel = this.callable(id);
     if (threads > 1) this.summon(threads);
     // The workers of a lost crew are being ended, and one that ended with a chunk in hand would be waited for.
     if (threads === 1 || this.commanding || this.crew.lost) {
@@ -111,10 +139,10 @@ export class Team {
   private command(kernel: ChunkFunction, id: number, chunks: number, threads: number, args: number[]): number {
     const { crew } = this;
     const { board } = crew;
-    this.post(id, chunks, threads, args);
+    const runs = this.post(id, chunks, threads, args);
     let mine = 0;
     const errors: unknown[] = [];
-    for (let owner = 0; owner < threads; owner++) {
+    for (let owner = 0; owner < runs; owner++) {
       for (args[0] = board.claim(owner); args[0] >= 0; args[0] = board.claim(owner)) {
         mine++;
         try {
@@ -134,30 +162,36 @@ export class Team {
     return chunks - mine;
   }
 
-  private post(id: number, chunks: number, threads: number, args: number[]): void {
-    const { words, args: posted } = this.crew.board;
-    const cores = availableCores();
+  /** Returns the number of runs in which the chunks are laid out. */
+  private post(id: number, chunks: number, threads: number, args: number[]): number {
+    const { board } = this.crew;
+    const { words, args: posted } = board;
+    const runs = Math.min(threads, chunks);
     for (let i = 1; i < args.length; i++) posted[i - 1] = args[i];
     words[B.KERNEL] = id;
     words[B.ARGUMENT_COUNT] = args.length - 1;
     words[B.CHUNKS] = chunks;
-    words[B.THREADS] = threads;
+    words[B.THREADS] = runs;
     words[B.PAGES] = this.arena.buffer.byteLength / PAGE_BYTES;
-    words[B.SPINS] = threads > cores ? 0 : SPINS;
+    // Without a core of its own, a thread that spins keeps the others from their work.
+    words[B.SPINNERS] = threads > availableCores() && isCoreCountSure() ? 0 : threads;
     words[B.DONE] = 0;
-    for (let t = 0; t < threads; t++) {
-      Atomics.store(words, B.runOf(t), Math.floor(((t + 1) * chunks) / threads) - Math.floor((t * chunks) / threads));
+    for (let t = 0; t < runs; t++) {
+      Atomics.store(words, B.runOf(t), B.runStart(t + 1, chunks, runs) - B.runStart(t, chunks, runs));
     }
     Atomics.add(words, B.EPOCH, 1);
-    // More waking threads than cores would only push each other aside in mid-chunk.
-    const wanted = threads > cores && threads >= this.crew.size ? Math.max(1, cores - 1) : Infinity;
-    if (Atomics.load(words, B.SLEEPERS) > 0) Atomics.notify(words, B.EPOCH, wanted);
+    board.wakeChildren(0, runs);
+    return runs;
   }
 
   /** Waits for chunks, not for workers: one that is late or asleep delays nobody. */
   private join(crew: Crew, chunks: number): void {
     const { words } = crew.board;
-    for (let spin = 0; spin < SPINS; spin++) if (Atomics.load(words, B.DONE) === chunks) return;
+    for (;;) {
+      const done = Atomics.load(words, B.DONE);
+      if (done === chunks) return;
+      if (words[B.SPINNERS] === 0 || !crew.board.spinWhile(B.DONE, done)) break;
+    }
     Atomics.store(words, B.LEADER_ASLEEP, 1);
     for (let naps = 0, done = Atomics.load(words, B.DONE); done !== chunks; done = Atomics.load(words, B.DONE)) {
       naps = Atomics.wait(words, B.DONE, done, NAP_MS) === 'timed-out' ? naps + 1 : 0;
@@ -171,6 +205,25 @@ export class Team {
     Atomics.store(words, B.LEADER_ASLEEP, 0);
   }
 
+  private restartIdleTimer(): void {
+    this.idle ??= setTimeout(() => this.rest(), IDLE_MS).unref();
+    this.idle.refresh();
+  }
+
+  private rest(): void {
+    if (this.users > 0) return;
+    // What is still open may be a solver that was dropped.
+    if (this.jobs > 0) promptCollection();
+    else if (this.crew.started || this.arena.untouchedFrom > SMALL_BYTES) this.retire();
+  }
+
+  /** A shared memory cannot shrink. It is unmapped once its workers have ended and the collector has found it. */
+  private retire(): void {
+    clearTimeout(this.idle);
+    delete Team.teams[this.arena.bits];
+    void this.crew.disband().then(collectSoon);
+  }
+
   private livingCrew(): Crew {
     if (this.crew.lost) this.crew = this.newCrew();
     return this.crew;
@@ -179,6 +232,11 @@ export class Team {
   private newCrew(): Crew {
     return new Crew(() => ({ memory: this.arena.memory, bits: this.arena.bits, modules: this.kernels.allModules() }));
   }
+}
+
+/** From a timer, when no frame or promise refers to the team any more. */
+function collectSoon(): void {
+  setTimeout(promptCollection, 100).unref();
 }
 
 function workerFailed(cause: Error): LowmodeError {

@@ -18,9 +18,6 @@ export interface Shift {
   scripts: [id: number, source: ScriptSource][];
 }
 
-/** A worker gives up after this many empty runs in a row, so that a command's cost is linear in the threads. */
-const EMPTY_RUNS = 8;
-
 const { memory, bits, modules, board: buffer } = workerData as TeammateData;
 const board = new B.Board(buffer);
 const { words } = board;
@@ -56,9 +53,10 @@ function readCommand(args: number[]): ChunkFunction {
 function work(thread: number): void {
   const threads = Atomics.load(words, B.THREADS);
   if (thread >= threads) return;
+  board.wakeChildren(thread, threads);
   const args = [0];
   let kernel: ChunkFunction | undefined;
-  for (let i = 0, empty = 0; i < threads && empty < EMPTY_RUNS; i++, empty++) {
+  for (let i = 0, empty = 0; i < threads && empty < B.EMPTY_RUNS; i++, empty++) {
     const owner = (thread + i) % threads;
     for (let chunk = board.claim(owner); chunk >= 0; chunk = board.claim(owner)) {
       empty = 0;
@@ -75,14 +73,6 @@ function work(thread: number): void {
   handIn();
 }
 
-function awaitCommand(seen: number, thread: number): void {
-  const spins = thread < words[B.THREADS] ? words[B.SPINS] : 0;
-  for (let spin = 0; spin < spins; spin++) if (Atomics.load(words, B.EPOCH) !== seen) return;
-  Atomics.add(words, B.SLEEPERS, 1);
-  Atomics.wait(words, B.EPOCH, seen);
-  Atomics.sub(words, B.SLEEPERS, 1);
-}
-
 export default async function serve({ thread, shift, scripts: sources }: Shift): Promise<void> {
   for (const [id, source] of sources) if (!scripts.has(id)) scripts.set(id, await bindScript(source, memory));
   for (const id of scripts.keys()) if (!sources.some(([live]) => live === id)) scripts.delete(id);
@@ -90,6 +80,6 @@ export default async function serve({ thread, shift, scripts: sources }: Shift):
     const epoch = Atomics.load(words, B.EPOCH);
     if (Atomics.load(words, B.SHIFT) !== shift) return;
     work(thread);
-    awaitCommand(epoch, thread);
+    if (thread >= words[B.SPINNERS] || !board.spinWhile(B.EPOCH, epoch)) board.sleep(thread, epoch);
   }
 }

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { formatBytes } from '../../threads/bytes.js';
 import { estimateBytes } from '../engines/memory.js';
 import { Components } from '../geometry/components.js';
 import { findEntry } from '../linalg/assemble.js';
@@ -8,7 +9,7 @@ import { ASYMMETRY_ROUNDING } from '../problem/symmetry.js';
 import { parseCount } from './flags.js';
 import { addInputFlags, type InputFlags, loadInput } from './input.js';
 import type { Terminal } from './terminal.js';
-import { bytes, count, counted, facts, json, rough } from './text.js';
+import { count, counted, facts, json, rough } from './text.js';
 
 interface InfoFlags extends InputFlags {
   k: number;
@@ -90,7 +91,7 @@ function asText(survey: ReturnType<typeof surveyInput>): string {
   if (triangles) rows.push(['mesh', counted(triangles, 'triangle')]);
   rows.push(['components', count(components)], ...matrixFacts('A', A, n));
   if (M) rows.push(...matrixFacts('M', M, n));
-  rows.push(['memory', `about ${bytes(estimatedBytes)} to solve for ${counted(k, 'pair')}`]);
+  rows.push(['memory', `about ${formatBytes(estimatedBytes)} to solve for ${counted(k, 'pair')}`]);
   return facts(rows);
 }
 

@@ -76,6 +76,7 @@ async function scale(spec: string, flags: ScaleFlags, terminal: Terminal): Promi
     problemFor: async (threads) =>
       flags.weak && threads > 1 ? loadInput(grown(spec, threads, input.grid?.sides.length), flags, terminal) : input,
     onRun: (threads) => terminal.stderr.write(`solving on ${counted(threads, 'thread')}\n`),
+    onRehearsal: (cores) => terminal.stderr.write(`timing the chunks for ${counted(cores, 'core')}\n`),
   };
   const scaling = await measureScaling(plan, { ...options, signal: terminal.signal });
   terminal.stdout.write(flags.json ? json(scaling) : flags.csv ? asCsv(scaling) : asText(input.name, scaling));
@@ -98,5 +99,5 @@ function asCsv({ runs }: Scaling): string {
 
 function asText(name: string, scaling: Scaling): string {
   const tables = [runTable(scaling), phaseTable(scaling)].map(({ columns, rows }) => table([columns, ...rows]));
-  return [facts(describeScaling(name, scaling)), ...tables, facts(describeProjection(scaling.projection))].join('\n');
+  return [facts(describeScaling(name, scaling)), ...tables, facts(describeProjection(scaling))].join('\n');
 }

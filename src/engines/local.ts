@@ -1,16 +1,16 @@
 import { availableCores } from '../../threads/cores.js';
 import { Job } from '../../threads/job.js';
+import type { CallSettings } from '../../threads/session.js';
 import { invalidOption } from '../linalg/values.js';
 import { partOf, type SolveOptions } from '../options.js';
-import { typeOf } from '../policy/choice.js';
 import { countFiniteUnder } from '../problem/inertia.js';
 import type { Size } from '../problem/model.js';
 import { type Matrix, sizeOf } from '../problem/operand.js';
-import type { Result } from '../result.js';
+import type { Result, Step } from '../result.js';
 import { checkMassExactly } from '../solve/mass-check.js';
 import { requireEntries } from '../solve/refusals.js';
 import { solve } from '../solve/solve.js';
-import { chooseAddressBits, estimateBytes } from './memory.js';
+import { chooseAddressBits, estimateCall, needOf } from './memory.js';
 import { Held } from './problem.js';
 
 /** Below this many rows and nonzeros, times k, a solve ends before a worker could start. */
@@ -22,28 +22,62 @@ const LARGE_WORK = 600_000;
 /** The k that an interval counts as, before its pairs are counted. */
 const INTERVAL_PAIRS = 16;
 
-/** What a factor that the options demand may take for each nonzero of A, as in a large three-dimensional mesh. */
-const FACTOR_BYTES = 600;
+/** A call's options, and those that only lowmode's own studies give. */
+export type CallOptions = SolveOptions & Pick<CallSettings, 'rehearsal'>;
 
-/** The job for a problem of this size. */
+/** The job for a problem of this size. It is to be closed after one call, unless its account is made `lasting`. */
 export function openJob(size: Size, options: SolveOptions): Job {
   checkCount(size, options);
-  const { preferred, least } = estimateBytes(size, options);
-  const part = partOf(options);
-  const type = typeOf(options.preconditioner);
-  const interior = part !== 'smallest' && part !== 'largest' && type !== 'function';
-  const factorises = interior || options.verify || type === 'cholesky';
-  const factor = factorises ? FACTOR_BYTES * (size.complex ? 2 : 1) * size.nonzeros[0] : 0;
-  return Job.open({ threads: 1 }, chooseAddressBits({ preferred: preferred + factor, least }));
+  const job = Job.open({ threads: 1 }, chooseAddressBits(estimateCall(size, options)));
+  job.session.end();
+  job.session.account.lasting = false;
+  return job;
 }
 
-/** Runs one call of the user's on the threads that it asks for. */
-export async function during<T>(job: Job, size: Size, options: SolveOptions, call: () => Promise<T>): Promise<T> {
-  const { k = options.interval ? INTERVAL_PAIRS : 1, threads = availableCores(), signal } = options;
+/**
+ * Runs one call of the user's on the threads that it asks for, once it fits beside the calls that are running. What it
+ * will take is only estimated. If it is then crowded out, it is run again with the memory to itself.
+ */
+export async function during<T, Options extends CallOptions>(
+  job: Job,
+  size: Size,
+  options: Options,
+  call: (options: Options) => Promise<T>,
+): Promise<T> {
+  const { account } = job.session;
+  const held = account.bytes;
+  const need = needOf(size, options, held);
+  let [reported, steps] = [0, 0];
+  const onStep = (step: Step) => {
+    if (++steps <= reported) return;
+    reported = steps;
+    options.onStep?.(step);
+  };
+  const attempt = () => onThreads(job, size, options, () => call(options.onStep ? { ...options, onStep } : options));
+  try {
+    options.signal?.throwIfAborted();
+    await account.admit(need, options.signal);
+    try {
+      const result = await attempt();
+      if (!account.crowded) return result;
+    } catch (error) {
+      if (!account.crowded) throw error;
+    }
+    if (held === 0) job.empty();
+    steps = 0;
+    await account.admitAlone(need, options.signal);
+    return await attempt();
+  } finally {
+    account.settle();
+  }
+}
+
+async function onThreads<T>(job: Job, size: Size, options: CallOptions, call: () => Promise<T>): Promise<T> {
+  const { k = options.interval ? INTERVAL_PAIRS : 1, threads = availableCores(), signal, rehearsal } = options;
   signal?.throwIfAborted();
   const { session } = job;
   const work = k * (size.n + size.nonzeros[0] + size.nonzeros[1]);
-  session.begin({ threads: work < SMALL_WORK ? 1 : threads, signal });
+  session.begin({ threads: work < SMALL_WORK ? 1 : threads, signal, rehearsal });
   try {
     if (work > LARGE_WORK) session.startWorkers();
     return await call();
@@ -52,15 +86,29 @@ export async function during<T>(job: Job, size: Size, options: SolveOptions, cal
   }
 }
 
+/** Closes the job of a solver that was dropped without `close`. */
+const dropped = new FinalizationRegistry<Job>((job) => job.close());
+
+/** Keeps an engine from the collector while a call runs on it. */
+const busy = new Set<Engine>();
+
 /** One problem in the arena, with what is kept from one solve to the next. */
 export class Engine {
   private size: Size;
-  private readonly job: Job;
+  /** A closed engine lets go of it, so that a solver which is kept after `close` does not keep the arena. */
+  private open?: Job;
   private held?: Held;
 
   constructor(A: Matrix, M: Matrix | undefined, options: SolveOptions) {
     this.size = sizeOf(A, M);
-    this.job = openJob(this.size, options);
+    this.open = openJob(this.size, options);
+  }
+
+  /** Makes this the engine of a solver: it holds its problem between calls, until it is closed or collected. */
+  keep(): this {
+    this.job.session.account.lasting = true;
+    dropped.register(this, this.job, this);
+    return this;
   }
 
   /** The doubles in one of the problem's vectors. */
@@ -68,8 +116,17 @@ export class Engine {
     return this.size.complex ? 2 * this.size.n : this.size.n;
   }
 
-  during<T>(options: SolveOptions, call: () => Promise<T>): Promise<T> {
-    return during(this.job, this.size, options, call);
+  async during<T>(options: CallOptions, call: (options: SolveOptions) => Promise<T>): Promise<T> {
+    const wasEmpty = !this.held;
+    busy.add(this);
+    try {
+      return await during(this.job, this.size, options, (settings) => {
+        if (wasEmpty) this.held = undefined;
+        return call(settings);
+      });
+    } finally {
+      busy.delete(this);
+    }
   }
 
   /** Takes the place of the problem held, if it is sound. Without M, the M held stays. */
@@ -105,7 +162,14 @@ export class Engine {
   }
 
   close(): void {
-    this.job.close();
+    dropped.unregister(this);
+    this.open?.close();
+    this.open = this.held = undefined;
+  }
+
+  private get job(): Job {
+    if (!this.open) throw new Error('the engine is closed');
+    return this.open;
   }
 
   private async scoped<T>(call: (scope: Job, held: Held) => Promise<T>): Promise<T> {

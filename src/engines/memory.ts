@@ -1,11 +1,12 @@
 // What a solve will need of the arena, known before anything is allocated.
-import { formatBytes } from '../../threads/arena.js';
+import type { Need } from '../../threads/account.js';
+import { formatBytes } from '../../threads/bytes.js';
 import { LowmodeError } from '../../threads/error.js';
 import type { AddressBits } from '../../threads/kernel.js';
 import { CAPACITY, hasWideMemory, usableBytes } from '../../threads/memory.js';
 import { METHODS, methodFor } from '../methods/index.js';
 import type { Method } from '../methods/method.js';
-import type { SolveOptions } from '../options.js';
+import { partOf, type SolveOptions } from '../options.js';
 import { typeOf } from '../policy/choice.js';
 import { AMG_KEPT_SHARE, estimateAmgBytes } from '../preconditioners/amg/index.js';
 import type { Size } from '../problem/model.js';
@@ -19,6 +20,9 @@ const COMPLEX_ENTRY = 20;
 /** What a block method needs beside its basis: a preconditioner's work space for four lanes, and small matrices. */
 const LANE_VECTORS = 8;
 const DENSE_MATRICES = 16;
+
+/** What a factor may take for each nonzero of A, as in a large three-dimensional mesh. */
+const FACTOR_BYTES = 600;
 
 /** With the padding of a block's column. */
 function vectorBytes({ n, complex }: Pick<Size, 'n' | 'complex'>): number {
@@ -57,13 +61,36 @@ export function estimateBytes(size: Size, { k = 1, method = 'auto', precondition
   };
 }
 
+function factorBytes({ complex, nonzeros }: Size): number {
+  return FACTOR_BYTES * (complex ? 2 : 1) * nonzeros[0];
+}
+
+/** As `estimateBytes`, with a guess at the factor where the options demand one. */
+export function estimateCall(size: Size, options: SolveOptions): Estimate {
+  const { preferred, least } = estimateBytes(size, options);
+  const part = partOf(options);
+  const type = typeOf(options.preconditioner);
+  const interior = part !== 'smallest' && part !== 'largest' && type !== 'function';
+  const factorises = interior || options.verify || type === 'cholesky';
+  return { preferred: preferred + (factorises ? factorBytes(size) : 0), least };
+}
+
+/**
+ * What to set aside for a call on a job that holds `held` bytes. Any call may come to factorise, but setting a whole
+ * factor aside for each would keep small calls waiting behind large ones that never do.
+ */
+export function needOf(size: Size, options: SolveOptions, held: number): Need {
+  const { preferred, least } = estimateCall(size, options);
+  return { least, expected: held + preferred + Math.min(factorBytes(size), usableBytes(32) / 4) };
+}
+
 /** 32-bit addresses are faster, so they are used wherever they suffice. Throws if nothing does. */
 export function chooseAddressBits({ preferred, least }: Estimate): AddressBits {
   const bits = preferred > 0.95 * CAPACITY[32] && hasWideMemory() ? 64 : 32;
   const room = usableBytes(bits);
   if (least <= room) return bits;
   const wider =
-    !hasWideMemory() && least <= usableBytes(64) ? 'Use Node 24 or later, which has room for 16 GiB, ask' : 'Ask';
+    !hasWideMemory() && least <= usableBytes(64) ? 'Use Node 22 or later, which has room for 16 GiB, ask' : 'Ask';
   throw new LowmodeError(
     'TOO_LARGE',
     `this problem needs at least ${formatBytes(least)}, and lowmode can use ${formatBytes(room)} here. ${wider} for fewer pairs, ` +

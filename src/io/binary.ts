@@ -1,6 +1,7 @@
 import { promisify } from 'node:util';
 import { inflate, inflateRaw } from 'node:zlib';
-import { checkMemory, checkUnpacked, LIMITS, mebibytes, tooLarge } from './limits.js';
+import { formatBytes } from '../../threads/bytes.js';
+import { checkMemory, checkUnpacked, LIMITS, tooLarge } from './limits.js';
 import { explain, fileError } from './source.js';
 
 /** Number types by NumPy's codes: a kind, and a size in bytes. */
@@ -61,7 +62,7 @@ export class Unpacker {
     this.unpacked += size;
     checkUnpacked(this.place, this.fileBytes, this.unpacked, LIMITS.declaredAllowance);
     if (size > LIMITS.wholeBytes)
-      throw tooLarge(this.place, `the limit for one array is ${mebibytes(LIMITS.wholeBytes)}`);
+      throw tooLarge(this.place, `the limit for one array is ${formatBytes(LIMITS.wholeBytes)}`);
     checkMemory(this.place, this.unpacked);
     try {
       // One output chunk of the whole size spares zlib's final concatenation.

@@ -1,4 +1,5 @@
 import { totalmem } from 'node:os';
+import { formatBytes } from '../../threads/bytes.js';
 import { LowmodeError } from '../../threads/error.js';
 import { count } from './words.js';
 
@@ -30,7 +31,8 @@ export function checkSize(place: string, rows: number, entries: number): void {
 /** Refuses an allocation that this machine, or its container, cannot hold. */
 export function checkMemory(place: string, bytes: number): void {
   const memory = Math.min(process.constrainedMemory?.() || Number.POSITIVE_INFINITY, totalmem());
-  if (bytes > memory) throw tooLarge(place, `reading it needs ${mebibytes(bytes)}, and there are ${mebibytes(memory)}`);
+  if (bytes > memory)
+    throw tooLarge(place, `reading it needs ${formatBytes(bytes)}, and there are ${formatBytes(memory)}`);
 }
 
 /** Refuses `packed` bytes that unpack to `unpacked`, if no real matrix would. */
@@ -43,14 +45,10 @@ export function checkUnpacked(
   if (unpacked <= allowance + LIMITS.unpackRatio * packed) return;
   throw tooLarge(
     place,
-    `it unpacks to more than ${mebibytes(allowance)} plus ${LIMITS.unpackRatio} times its size. If it really is a matrix, unpack it first or save it uncompressed`,
+    `it unpacks to more than ${formatBytes(allowance)} plus ${LIMITS.unpackRatio} times its size. If it really is a matrix, unpack it first or save it uncompressed`,
   );
 }
 
 export function tooLarge(place: string, cause: string): LowmodeError {
   return new LowmodeError('TOO_LARGE', `${place}: too large: ${cause}`);
-}
-
-export function mebibytes(bytes: number): string {
-  return `${count(Math.ceil(bytes / MiB))} MiB`;
 }

@@ -1,6 +1,7 @@
+import { formatBytes } from '../../threads/bytes.js';
 import type { LowmodeError } from '../../threads/error.js';
 import { scanDecimal } from './decimal.js';
-import { LIMITS, mebibytes, tooLarge } from './limits.js';
+import { LIMITS, tooLarge } from './limits.js';
 import { Source } from './source.js';
 
 const LF = 0x0a;
@@ -98,7 +99,7 @@ export class Lines {
       if (this.filled - this.end + (firstEnd < 0 ? chunk.length : firstEnd) > LIMITS.lineBytes) {
         throw tooLarge(
           `${this.source.name}:${this.line + 1}`,
-          `the line is longer than ${mebibytes(LIMITS.lineBytes)}`,
+          `the line is longer than ${formatBytes(LIMITS.lineBytes)}`,
         );
       }
       this.reserve(this.filled + chunk.length + PADDING);

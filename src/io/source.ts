@@ -2,8 +2,9 @@ import { type FileHandle, open } from 'node:fs/promises';
 import { pipeline, Readable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
 import { createGunzip } from 'node:zlib';
+import { formatBytes } from '../../threads/bytes.js';
 import { LowmodeError } from '../../threads/error.js';
-import { checkMemory, checkUnpacked, LIMITS, mebibytes, tooLarge } from './limits.js';
+import { checkMemory, checkUnpacked, LIMITS, tooLarge } from './limits.js';
 
 /** Formats are told by this many leading bytes. */
 const HEAD_BYTES = 1 << 16;
@@ -94,7 +95,7 @@ export class Source {
   async read(length = Number.POSITIVE_INFINITY): Promise<Buffer> {
     const allocate = (bytes: number) => {
       if (bytes > LIMITS.wholeBytes)
-        throw tooLarge(this.name, `the limit for this format is ${mebibytes(LIMITS.wholeBytes)}`);
+        throw tooLarge(this.name, `the limit for this format is ${formatBytes(LIMITS.wholeBytes)}`);
       checkMemory(this.name, bytes);
       return Buffer.allocUnsafeSlow(bytes);
     };
@@ -228,7 +229,7 @@ async function* guarded(name: string, chunks: Chunks, signal?: AbortSignal): Chu
   for await (const chunk of chunks) {
     signal?.throwIfAborted();
     total += chunk.length;
-    if (total > LIMITS.streamBytes) throw tooLarge(name, `the limit is ${mebibytes(LIMITS.streamBytes)}`);
+    if (total > LIMITS.streamBytes) throw tooLarge(name, `the limit is ${formatBytes(LIMITS.streamBytes)}`);
     yield chunk;
   }
 }

@@ -1,5 +1,4 @@
 // The words and tables of a scaling study, for the terminal as for the page.
-import type { Projection } from '../study/projection.js';
 import type { Scaling, ScalingRun } from '../study/scaling.js';
 import type { Table } from '../study/types.js';
 import { count, digits, duration, percent } from './numbers.js';
@@ -68,17 +67,20 @@ export function phaseTable({ phases }: Scaling): Table {
   };
 }
 
-export function describeProjection(projection: Projection): Facts {
-  const { cores, bytesPerSecond, seconds, speedUp, serialSeconds, sharedSeconds, barrierSeconds } = projection;
+export function describeProjection({ projection, check }: Scaling): Facts {
+  const { cores, bytesPerSecond, seconds, speedUp, serialSeconds, sharedSeconds, idleSeconds, barrierSeconds } =
+    projection;
+  const shared = `${duration(sharedSeconds)} shared (${duration(idleSeconds)} of that idle)`;
+  const checked = check
+    ? `on ${check.cores} threads it gives ${check.speedUp.toFixed(2)}, where ${check.measuredSpeedUp.toFixed(2)} was measured`
+    : 'none: no run of this problem had several threads on cores of their own';
   return [
     ['model', `not a measurement: ${duration(seconds)} on ${cores} cores, a speed-up of ${speedUp.toFixed(1)}`],
-    [
-      'of it',
-      `${duration(serialSeconds)} serial, ${duration(sharedSeconds)} shared, ${duration(barrierSeconds)} in barriers`,
-    ],
+    ['of it', `${duration(serialSeconds)} serial, ${shared}, ${duration(barrierSeconds)} in barriers`],
     [
       'assumes',
-      `${digits(bytesPerSecond / 1e9)} GB/s, work that divides evenly, and barriers that cost in proportion to the threads`,
+      `${digits(bytesPerSecond / 1e9)} GB/s, chunks as fast as on one thread, and barriers that cost in proportion to the threads`,
     ],
+    ['check', checked],
   ];
 }

@@ -34,6 +34,6 @@ export function scaleReport(name: string, scaling: Scaling): string {
     chartSection('Memory traffic', "The iteration's, beside what the machine gives a plain triad.", bandwidth),
     timeSection(phases, 'On one thread.'),
     tableSection(phaseTable(scaling)),
-    section(`Projection to ${projection.cores} cores`, '', factList(describeProjection(projection)), 'full'),
+    section(`Projection to ${projection.cores} cores`, '', factList(describeProjection(scaling)), 'full'),
   ]);
 }

@@ -1,36 +1,63 @@
-import type { Stats } from '../result.js';
+import type { PhaseCost } from '../../threads/meter.js';
+import type { ReplayedCommand } from '../../threads/rehearsal.js';
 
-const CORES = 64;
-
-/** A model, not a measurement. It takes every shared command to divide evenly among the cores, so it is hopeful. */
+/** A model, not a measurement: a solve on one thread, with the times of its chunks replayed for many. */
 export interface Projection {
   isModel: true;
   cores: number;
-  /** Assumed. */
   bytesPerSecond: number;
   serialSeconds: number;
-  /** For each phase, its shareable time over the cores or its bytes over the bandwidth, whichever is longer. */
+  /** For each phase, its replayed commands or its bytes over the bandwidth, whichever take longer. */
   sharedSeconds: number;
-  /** The cost of a barrier is taken to grow in proportion to the threads. */
+  /** The part of that in which a thread on average has no chunk, or waits for memory. */
+  idleSeconds: number;
+  /** The cost of a barrier is taken to grow in proportion to the threads that meet. */
   barrierSeconds: number;
   seconds: number;
   speedUp: number;
 }
 
-/** The time on many cores, from the phases of a solve on one thread. */
-export function project(
-  { phases, barriers }: Pick<Stats, 'phases' | 'barriers'>,
-  barrierSecondsPerThread: number,
-  bytesPerSecond: number,
-): Projection {
-  let [onOne, serialSeconds, sharedSeconds] = [0, 0, 0];
-  for (const phase of phases) {
-    onOne += phase.seconds;
-    serialSeconds += phase.serialSeconds;
-    sharedSeconds += Math.max((phase.seconds - phase.serialSeconds) / CORES, phase.bytes / bytesPerSecond);
-  }
-  const barrierSeconds = barriers * barrierSecondsPerThread * CORES;
+export interface Rehearsed {
+  phases: PhaseCost[];
+  commands: ReplayedCommand[];
+}
+
+export interface Machine {
+  cores: number;
+  bytesPerSecond: number;
+  barrierSecondsPerThread: number;
+}
+
+const sum = <T>(items: T[], of: (item: T) => number) => items.reduce((total, item) => total + of(item), 0);
+const serialOf = ({ phases }: Rehearsed) => sum(phases, (phase) => phase.serialSeconds);
+
+/**
+ * One record from several of the same solve. A chunk during which the system ran something else would hold up all
+ * threads of the replay, so each command counts at its fastest. The serial time is that of one whole run.
+ */
+export function steadiest(runs: Rehearsed[]): Rehearsed {
+  const best = runs.reduce((a, b) => (serialOf(b) < serialOf(a) ? b : a));
+  const alike = runs.filter(({ commands }) => commands.length === best.commands.length);
+  const commands = best.commands.map((_, i) =>
+    alike.map((run) => run.commands[i]).reduce((a, b) => (b.sharedMs < a.sharedMs ? b : a)),
+  );
+  return { phases: best.phases, commands };
+}
+
+/** `oneThreadSeconds` is of an ordinary solve, which is spared the work of planning for many threads. */
+export function project(rehearsed: Rehearsed, machine: Machine, oneThreadSeconds: number): Projection {
+  const { phases, commands } = rehearsed;
+  const { cores, bytesPerSecond, barrierSecondsPerThread } = machine;
+  const serialSeconds = serialOf(rehearsed);
+  const sharedSeconds = sum(phases, ({ name, bytes }) => {
+    const replayedMs = sum(commands, ({ phase, sharedMs }) => (phase === name ? sharedMs : 0));
+    return Math.max(replayedMs / 1000, bytes / bytesPerSecond);
+  });
+  const workSeconds = sum(commands, ({ aloneMs }) => aloneMs) / 1000;
+  const idleSeconds = Math.max(0, sharedSeconds - workSeconds / cores);
+  const barrierSeconds = sum(commands, ({ threads }) => threads) * barrierSecondsPerThread;
   const seconds = serialSeconds + sharedSeconds + barrierSeconds;
-  const parts = { serialSeconds, sharedSeconds, barrierSeconds };
-  return { isModel: true, cores: CORES, bytesPerSecond, ...parts, seconds, speedUp: onOne / seconds };
+  const speedUp = Math.min(oneThreadSeconds, serialSeconds + workSeconds) / seconds;
+  const parts = { serialSeconds, sharedSeconds, idleSeconds, barrierSeconds };
+  return { isModel: true, cores, bytesPerSecond, ...parts, seconds, speedUp };
 }

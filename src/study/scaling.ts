@@ -1,12 +1,15 @@
 // How a solve's time falls with the threads, and what stands in the way of more.
 import { availableCores } from '../../threads/cores.js';
-import { type MachineSpeed, measureMachine } from '../../threads/machine.js';
+import { type MachineSpeed, type MeetingCosts, measureMachine } from '../../threads/machine.js';
 import type { PhaseCost } from '../../threads/meter.js';
-import { eigs } from '../eigs.js';
+import { Rehearsal } from '../../threads/rehearsal.js';
+import { eigs, once } from '../eigs.js';
 import type { SparseMatrix } from '../linalg/matrix.js';
-import type { EigsOptions } from '../options.js';
+import { checkOptions, type EigsOptions } from '../options.js';
 import type { Result, Stats } from '../result.js';
-import { type Projection, project } from './projection.js';
+import { type Projection, project, type Rehearsed, steadiest } from './projection.js';
+
+const SERVER_CORES = 64;
 
 /** The fastest solve on one number of threads. */
 export interface ScalingRun extends MachineSpeed {
@@ -40,6 +43,8 @@ export interface Scaling {
   serialShare: number;
   /** A model of the first problem on many cores. */
   projection: Projection;
+  /** The same model for the most threads that were measured on cores of their own, to be held against that run. */
+  check?: Projection & { measuredSpeedUp: number };
 }
 
 export interface ScalingPlan {
@@ -52,6 +57,7 @@ export interface ScalingPlan {
   assumedBytesPerSecond: number;
   problemFor(threads: number): Promise<{ A: SparseMatrix; M?: SparseMatrix }>;
   onRun?(threads: number): void;
+  onRehearsal?(cores: number): void;
 }
 
 type Timed = Pick<Result, 'values' | 'stats'> & { seconds: number };
@@ -64,6 +70,22 @@ async function fastestSolve(A: SparseMatrix, options: EigsOptions, repeats: numb
     solves.push({ values, stats, seconds: (performance.now() - began) / 1000 });
   }
   return solves.reduce((best, solve) => (solve.seconds < best.seconds ? solve : best));
+}
+
+async function rehearse(
+  A: SparseMatrix,
+  options: EigsOptions,
+  costs: MeetingCosts,
+  repeats: number,
+): Promise<Rehearsed> {
+  const { M, ...settings } = checkOptions(options);
+  const runs: Rehearsed[] = [];
+  while (runs.length < repeats) {
+    const rehearsal = new Rehearsal(costs);
+    const { stats } = await once(A, M, { ...settings, rehearsal }, (engine, call) => engine.solve(call));
+    runs.push({ phases: stats.phases, commands: rehearsal.commands });
+  }
+  return steadiest(runs);
 }
 
 function iterationSpeed({ phases }: Stats): number {
@@ -103,16 +125,27 @@ export async function measureScaling(plan: ScalingPlan, options: EigsOptions): P
     };
   });
   const phases = one.stats.phases.map((phase) => ({ ...phase, serialShare: phase.serialSeconds / one.seconds }));
-  const team = runs.findLast(({ threads }) => threads > 1 && threads <= cores) ?? {
-    threads: 2,
-    ...(await measureMachine(2, options.signal)),
+  const team = runs.findLast(({ threads, tooSmall }) => threads > 1 && threads <= cores && !tooSmall);
+  const pair = runs.find(({ threads }) => threads === 2) ?? (await measureMachine(2, options.signal));
+  const barrierSecondsPerThread = team ? team.barrierSeconds / team.threads : pair.barrierSeconds / 2;
+  const { A, M } = await plan.problemFor(1);
+  const projectTo = async (threads: number, bytesPerSecond: number) => {
+    plan.onRehearsal?.(threads);
+    const rehearsed = await rehearse(A, { ...options, M, threads }, pair, plan.repeats);
+    return project(rehearsed, { cores: threads, bytesPerSecond, barrierSecondsPerThread }, one.seconds);
   };
+  const check = team &&
+    plan.kind === 'strong' && {
+      ...(await projectTo(team.threads, team.triadBytesPerSecond)),
+      measuredSpeedUp: team.speedUp,
+    };
   return {
     kind: plan.kind,
     cores,
     runs,
     phases,
     serialShare: phases.reduce((sum, { serialShare }) => sum + serialShare, 0),
-    projection: project(one.stats, team.barrierSeconds / team.threads, plan.assumedBytesPerSecond),
+    projection: await projectTo(SERVER_CORES, plan.assumedBytesPerSecond),
+    ...(check && { check }),
   };
 }

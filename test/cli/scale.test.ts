@@ -1,5 +1,4 @@
 import { expect, test } from 'vitest';
-import { project } from '../../src/study/projection.js';
 import { availableCores } from '../../threads/cores.js';
 import { boxSpectrum, expectValues, lowmode } from './command.js';
 
@@ -62,11 +61,4 @@ test.each([
   expect(code).toBe(2);
   expect(stderr).toMatch(message);
   expect(stderr).not.toContain('solving');
-});
-
-test("the projection is Amdahl's law, until bytes or barriers cost more", () => {
-  const phases = [{ name: 'iteration', seconds: 65, serialSeconds: 1, bytes: 300 }];
-  expect(project({ phases, barriers: 0 }, 1, 1000).speedUp).toBe(65 / 2);
-  expect(project({ phases, barriers: 0 }, 1, 100).seconds).toBe(1 + 3);
-  expect(project({ phases, barriers: 10 }, 1 / 64, 1000).seconds).toBe(2 + 10);
 });

@@ -9,6 +9,14 @@ vi.mock('node:fs', () => ({
   },
 }));
 
+function onMachine(groups, tree) {
+  files.clear();
+  if (groups) files.set('/proc/self/cgroup', groups);
+  for (const [path, text] of Object.entries(tree)) files.set(`/sys/fs/cgroup/${path}`, text);
+  vi.resetModules();
+  return import('../../threads/cores.js');
+}
+
 const V1 = '5:cpuset:/other\n4:cpu,cpuacct:/docker/abc\n3:memory:/docker/abc\n';
 const v1 = (folder, quota) => ({
   [`${folder}/cpu.cfs_quota_us`]: `${quota}\n`,
@@ -32,10 +40,28 @@ test.each([
   ['version 1, mounted at its own group', V1, v1('cpu', 200000), 2],
   ['version 1 without a quota', V1, v1('cpu', -1), 64],
 ])('the default thread count on 64 cores with %s', async (_, groups, tree, expected) => {
-  files.clear();
-  if (groups) files.set('/proc/self/cgroup', groups);
-  for (const [path, text] of Object.entries(tree)) files.set(`/sys/fs/cgroup/${path}`, text);
-  vi.resetModules();
-  const { availableCores } = await import('../../threads/cores.js');
+  const { availableCores } = await onMachine(groups, tree);
   expect(availableCores()).toBe(expected);
+});
+
+const GIB = 2 ** 30;
+test.each([
+  ['no limit', '0::/job/step\n', { 'job/memory.max': 'max\n' }, undefined, 64],
+  ["a parent's limit", '0::/job/step\n', { 'job/memory.max': `${8 * GIB}\n`, 'job/step/memory.max': 'max\n' }, 0, 8],
+  ["Node's own figure", '0::/job/step\n', { 'job/memory.max': `${8 * GIB}\n` }, 2 * GIB, 2],
+  ['version 1', V1, { 'memory/docker/memory.limit_in_bytes': `${4 * GIB}\n` }, 2 ** 64, 4],
+])('the memory of a machine with 64 GiB and %s', async (_, groups, tree, constrained, expected) => {
+  const { installedMemory } = await onMachine(groups, tree);
+  vi.spyOn(process, 'constrainedMemory').mockReturnValueOnce(constrained);
+  expect(installedMemory()).toBe(expected * GIB);
+});
+
+test.for([
+  ['linux', 64],
+  ['win32', 192],
+])('of 192 threads, %s with 64 reported cores runs %i', async ([platform, expected], { onTestFinished }) => {
+  const { usefulThreads } = await onMachine(undefined, {});
+  const spy = vi.spyOn(process, 'platform', 'get').mockReturnValue(platform);
+  onTestFinished(() => spy.mockRestore());
+  expect(usefulThreads(192)).toBe(expected);
 });

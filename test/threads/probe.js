@@ -7,6 +7,13 @@ const TROUBLES = {
   },
   exit: () => process.exit(3),
   hang: (flag) => Atomics.wait(flag, 0, 1),
+  gather(flag) {
+    if (Atomics.add(flag, 2, 1) === 5) {
+      Atomics.store(flag, 1, 1);
+      Atomics.notify(flag, 1);
+    }
+    Atomics.wait(flag, 1, 0, 20_000);
+  },
   dawdle: (flag) => Atomics.wait(flag, 0, 1, 200),
 };
 

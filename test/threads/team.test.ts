@@ -1,7 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { afterEach, expect, test } from 'vitest';
+import { afterEach, expect, test, vi } from 'vitest';
 import { rowChunks } from '../../threads/chunks.js';
 import { Job } from '../../threads/job.js';
+
+// Threads beyond the cores are not started, and the tree of wake-ups has a second level only from six on.
+vi.mock('node:os', async (original) => ({ ...(await original()), availableParallelism: () => 7 }));
 
 const workers = [];
 process.on('worker', (worker) => workers.push(worker));
@@ -15,7 +18,7 @@ afterEach(() => {
 async function open(threads, trouble = undefined) {
   const job = Job.open({ threads });
   jobs.push(job);
-  const flag = new Int32Array(new SharedArrayBuffer(4));
+  const flag = new Int32Array(new SharedArrayBuffer(12));
   const script = await job.loadScript({ module: new URL('probe.js', import.meta.url).href, data: { trouble, flag } });
   job.session.startWorkers();
   const visits = job.i32(300);
@@ -37,6 +40,18 @@ test.each([2, 7])('on %i threads every chunk of every command runs exactly once'
   let faults = 0;
   for (let i = 0; i < 5000; i++, await job.pause()) if (!command((i * 37) % 301)) faults++;
   expect(faults).toBe(0);
+});
+
+test('every sleeping worker is woken', async () => {
+  const { job, flag, command } = await open(7, 'gather');
+  // Each thread holds its chunk until all six workers have one. The first time, they are still starting.
+  await sleep(20);
+  globalThis.onLeaderChunk = () => Atomics.wait(flag, 1, 0, 20_000);
+  for (let round = 1; round <= 3; round++, await sleep(20)) {
+    flag.fill(0);
+    expect(command(7)).toBe(true);
+    expect(job.meter.workerChunks).toBe(6 * round);
+  }
 });
 
 test('jobs with different thread counts share the team', async () => {

@@ -1,4 +1,4 @@
-import { formatBytes } from '../../../threads/arena.js';
+import { formatBytes } from '../../../threads/bytes.js';
 import { LowmodeError } from '../../../threads/error.js';
 import type { Job } from '../../../threads/job.js';
 import { hasWideMemory } from '../../../threads/memory.js';
@@ -10,7 +10,7 @@ export function requireRoom(job: Job, bytes: number, what: string): void {
     'TOO_LARGE',
     `${what} needs ${formatBytes(bytes)}, and ${formatBytes(Math.max(0, job.freeBytes))} are free. ` +
       "The preconditioners 'amg' and 'ichol' find the lowest pairs without a factor, if verify is off." +
-      (hasWideMemory() ? '' : ' Node 24 has room for 16 GiB.'),
+      (hasWideMemory() ? '' : ' Node 22 has room for 16 GiB.'),
   );
 }
 

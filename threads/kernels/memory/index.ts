@@ -6,6 +6,20 @@ export function clear(chunk: i32, target: usize, bytes: usize, size: usize): voi
   memory.fill(target + start, 0, min(size, bytes - start));
 }
 
+/** Has the system map the pages of a piece, by writing a zero to each. */
+export function touch(chunk: i32, target: usize, bytes: usize, size: usize): void {
+  const start = (chunk as usize) * size;
+  const end = min(start + size, bytes);
+  for (let p = start; p < end; p += 4096) store<u8>(target + p, 0);
+}
+
+/** Takes a time in proportion to `rounds`, and touches no memory but a line of its own in `sink`. */
+export function dawdle(chunk: i32, rounds: i32, sink: usize): void {
+  let state = chunk;
+  for (let i = 0; i < rounds; i++) state = state * state + i;
+  set<i32>(sink, 32 * chunk, state);
+}
+
 export function copy(chunk: i32, source: usize, target: usize, bytes: usize, size: usize): void {
   const start = (chunk as usize) * size;
   memory.copy(target + start, source + start, min(size, bytes - start));
