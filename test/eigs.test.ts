@@ -184,7 +184,12 @@ describe('a run', () => {
     const [first, second] = await Promise.all([solver.solve(), solver.solve({ k: 3 })]);
     expectEigenpairs({ A }, first, lowest.slice(0, 1));
     expectEigenpairs({ A }, second, lowest.slice(0, 3));
-    expect((await solver.solve({ preconditioner: 'amg' })).stats.preconditioner).toBe('amg');
+    const other = await solver.solve({ preconditioner: 'amg' });
+    expect(other.stats.preconditioner).toBe('amg');
+    // The same search again, less the barriers of the set-up.
+    const again = await solver.solve({ preconditioner: 'amg' });
+    expect(again.history).toEqual(other.history);
+    expect(again.stats.barriers).toBeLessThan(other.stats.barriers);
     await solver.close();
     await expectRefusal(solver.solve(), 'INVALID_OPTION', /closed/);
   });

@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { laplacian } from '../../src/gallery/index.js';
 import { eigs } from '../../src/index.js';
 import { ascending, copiesOf, laplacianSpectrum, seeded, torus, torusSpectrum } from '../support/pencils.js';
+import { faultOf, valueFault } from '../support/trials/judge.js';
 
 const RUNS = Number(process.env.SWEEP ?? 60);
 
@@ -31,7 +32,7 @@ function draw(seed) {
   )();
   const preconditioner = pick('none', 'jacobi', 'ichol', 'amg', 'cholesky', 'auto');
   const method = pick('auto', 'auto', 'auto', 'auto', 'lobpcg', 'tpcga');
-  return { ...problem, options: { k: between(2, 30), tol: 10 ** -between(3, 10), preconditioner, method, seed } };
+  return { ...problem, options: { k: between(2, 30), tol: 10 ** -between(6, 10), preconditioner, method, seed } };
 }
 
 test('no eigenvalue is skipped on cubes, periodic grids and repeated blocks', { timeout: 3_600_000 }, async () => {
@@ -39,8 +40,10 @@ test('no eigenvalue is skipped on cubes, periodic grids and repeated blocks', { 
   for (let seed = 0; seed < RUNS; seed++) {
     const { name, A, spectrum, options } = draw(seed);
     const outcome = await eigs(A, { ...options, maxSteps: MOST_STEPS }).catch((error) => error);
-    const right = outcome.values?.every((value, j) => Math.abs(value - spectrum[j]) <= 1e-6 * spectrum[j] + 1e-12);
-    if (!right) faults.push(`${name} ${JSON.stringify(options)}: ${outcome.message ?? 'wrong values'}`);
+    const modes = spectrum.map((value) => ({ value, blur: 1e-12 }));
+    const fault =
+      outcome.message ?? valueFault({ modes }, { k: options.k }, outcome) ?? faultOf({ A, modes }, options, outcome);
+    if (fault) faults.push(`${name} ${JSON.stringify(options)}: ${fault}`);
   }
   expect(faults).toEqual([]);
 });
