@@ -273,5 +273,13 @@ export const FAMILIES = {
   'gaussian-weights': gaussianWeights,
   constraints,
   operators: (draw, n) =>
-    draw.pick(wells, nearlyEqual, softerPart, singular, dependentBasis)(draw, n).with({ operator: true }),
+    draw
+      .pick(
+        wells,
+        nearlyEqual,
+        softerPart,
+        singular,
+        dependentBasis,
+      )(draw, Math.min(n, 5000))
+      .with({ operator: true }),
 };

@@ -1,22 +1,29 @@
 // Linear algebra by plain loops. A complex vector has 2n entries, and then the matrix may be real or complex.
 
+/** y += S x. */
+export function addProduct({ n, rowPtr, colIdx, values, complex }, x, y) {
+  for (let i = 0; i < n; i++) {
+    if (x.length === n) {
+      let sum = 0;
+      for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) sum += values[p] * x[colIdx[p]];
+      y[i] += sum;
+      continue;
+    }
+    for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) {
+      const j = 2 * colIdx[p];
+      const re = complex ? values[2 * p] : values[p];
+      const im = complex ? values[2 * p + 1] : 0;
+      y[2 * i] += re * x[j] - im * x[j + 1];
+      y[2 * i + 1] += re * x[j + 1] + im * x[j];
+    }
+  }
+}
+
 /** S x, where an absent S is the identity. */
 export function times(S, x) {
   if (!S) return Float64Array.from(x);
-  const { n, rowPtr, colIdx, values, complex } = S;
   const y = new Float64Array(x.length);
-  for (let i = 0; i < n; i++) {
-    for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) {
-      const j = colIdx[p];
-      if (x.length === n) y[i] += values[p] * x[j];
-      else {
-        const re = complex ? values[2 * p] : values[p];
-        const im = complex ? values[2 * p + 1] : 0;
-        y[2 * i] += re * x[2 * j] - im * x[2 * j + 1];
-        y[2 * i + 1] += re * x[2 * j + 1] + im * x[2 * j];
-      }
-    }
-  }
+  addProduct(S, x, y);
   return y;
 }
 

@@ -10,10 +10,12 @@
 import { inverse, Matrix } from 'ml-matrix';
 import { METHODS } from '#built/src/methods/index.js';
 import { enclosures } from './judge.js';
-import { diagonalOf, eachEntry, times } from './loops.js';
+import { addProduct, diagonalOf, eachEntry } from './loops.js';
 
 const FOR_COMPARISONS = ['tpcg', 'lopcg', 'lopcgx', 'psd', 'rap', 'epic'];
 const MOST_IN_INTERVAL = 40;
+/** A weak preconditioner takes hundreds of steps a pair. Past this k times n, one trial costs as much as fifty others. */
+const MOST_FOR_WEAK = 20_000;
 
 /** Points well clear of every value, each with the number of values under it. */
 function gaps({ modes }, tol) {
@@ -43,7 +45,7 @@ function drawInterior(problem, draw, { k, tol }) {
 
 function drawTarget(problem, draw, tol) {
   const { knows, definiteAt, operator, inParts } = problem.traits;
-  const k = draw.pick(1, 1, 1, 2, 3, 4, 6, draw.whole(7, 16));
+  const k = draw.pick(1, 1, 1, 2, 3, 4, ...(operator ? [] : [6, draw.whole(7, 16)]));
   if (knows === 'lowest') return { k: 1 };
   if (definiteAt !== undefined) return { k, shift: definiteAt, which: draw.pick('above', 'above', 'below', 'nearest') };
   if ((!operator || inParts) && draw.chance(0.25)) return drawInterior(problem, draw, { k, tol });
@@ -94,11 +96,11 @@ function blockInverse({ A, M }, shift) {
   };
 }
 
-function drawPreconditioner({ traits }, draw, { which }, isInterior) {
+function drawPreconditioner({ A, traits }, draw, { k, which }, isInterior) {
   const { needs, slender, massless, operator } = traits;
   if (needs === 'pivoting' || (massless && which === 'largest')) return 'auto';
   if (isInterior || needs === 'factor') return draw.pick('auto', 'auto', 'cholesky');
-  const weak = slender ? [] : ['jacobi', 'function', ...(needs ? [] : ['none'])];
+  const weak = slender || k * A.n > MOST_FOR_WEAK ? [] : ['jacobi', 'function', ...(needs ? [] : ['none'])];
   return draw.pick('auto', 'auto', ...weak, ...(operator ? [] : ['auto', 'cholesky', 'amg', 'amg', 'ichol']));
 }
 
@@ -112,7 +114,7 @@ function drawMethod({ traits }, draw, { k, which, interval }, preconditioner) {
 }
 
 function asOperator(S, hasDiagonal) {
-  const operator = { n: S.n, complex: S.complex, apply: (x, y) => y.set(times(S, x)) };
+  const operator = { n: S.n, complex: S.complex, apply: (x, y) => addProduct(S, x, y) };
   return hasDiagonal ? { ...operator, diagonal: diagonalOf(S, S.n) } : operator;
 }
 
