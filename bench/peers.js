@@ -1,155 +1,153 @@
-// lowmode beside SciPy and SLEPc on equal cores. lowmode's clock covers the first `eigs` call of a fresh process.
-// [--row slit:300/10 ...] [--peer NAME ...] [--best] [--alone] [--cores 1,2] [--runs 3] [--limit 120] [--reference FILE]
-// A row is PROBLEM/K, or its number in the table. --best runs only the peers that have been the fastest on each row,
-// and --alone none. A peer is stopped after `limit` seconds. PYTHON names an interpreter with SciPy, and with PyAMG,
-// scikit-sparse or slepc4py for the peers that need them. MPIEXEC is the launcher, by default the one beside PYTHON.
+// lowmode beside SciPy and SLEPc on equal cores. lowmode's clock covers the first call of a fresh process.
+// [PATTERN] [--cores 1,2] [--runs 3] [--row PROBLEM/K ...] [--peer NAME ...] [--every-peer] [--alone] [--limit 300]
+// [--reference FILE]
+// PATTERN is a regular expression for SUITE/PROBLEM/K. The suites are models, basic and data; see peers/rows.js.
+// --row takes any size instead, as in bracket:1.7/10. Each row meets its fastest known peer, or those named, or every
+// peer, or none. A run of over ten seconds is not repeated, and a peer is stopped after `limit` seconds.
+//   PYTHON         has SciPy, scikit-sparse, PyAMG, slepc4py and mpi4py. conda-forge has all these environments' packages
+//   PYTHON_MKL     has SciPy and mkl, for PARDISO
+//   PYTHON_MODELS  has SciPy, scikit-fem and gmsh, to build the models
+//   MODELS         the folder that keeps built models, by default in the temporary folder
+//   MPIEXEC        the launcher, by default the one beside PYTHON
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
-import { valueFault } from './support/check.js';
-import { allowedCpus, fastestInTurns, firstCall } from './support/fresh.js';
-import { PEERS, runPeer, withExported } from './support/peer.js';
-import { atLeast, figure, printTable, progress, small, verdict } from './support/print.js';
-import { DEFAULT_REFERENCE, expectation, isGallery, loadProblem, readReference } from './support/problems.js';
+import * as lowmode from '../dist/src/index.js';
+import { contest } from './peers/contest.js';
+import { isModel, kindOf, modelFolder } from './peers/models.js';
+import { GENERAL_PEERS, interpreterOf, PEERS } from './peers/peer.js';
+import { SUITES } from './peers/rows.js';
+import { allowedCpus } from './support/fresh.js';
+import { figure, printTable, progress, refuse, small, verdict, whole } from './support/print.js';
+import { DEFAULT_REFERENCE, isKnown } from './support/problems.js';
 
-const { values: flags } = parseArgs({
+const EXPORT = fileURLToPath(new URL('peers/export.js', import.meta.url));
+
+const { values: flags, positionals } = parseArgs({
+  allowPositionals: true,
   options: {
     row: { type: 'string', multiple: true },
     peer: { type: 'string', multiple: true },
-    best: { type: 'boolean' },
+    'every-peer': { type: 'boolean' },
     alone: { type: 'boolean' },
     cores: { type: 'string', default: '1,2' },
     runs: { type: 'string', default: '3' },
-    limit: { type: 'string', default: '120' },
+    limit: { type: 'string', default: '300' },
     reference: { type: 'string', default: DEFAULT_REFERENCE },
   },
 });
-const { reference } = flags;
-const runs = Number(flags.runs);
+const coreCounts = flags.cores.split(',').map((text) => whole('--cores', text, 1));
+const settings = { runs: whole('--runs', flags.runs, 1), limit: whole('--limit', flags.limit, 1) };
+const listed = Object.entries(SUITES).flatMap(([suite, rows]) => rows.map((row) => ({ suite, ...row })));
 
-/** Each row, with the peers that have been the fastest on it on one core or on two. */
-const ROWS = {
-  'slit:300/1': ['scipy-cholmod', 'slepc-lobpcg-hypre'],
-  'slit:300/10': ['scipy-cholmod'],
-  'laplacian:100,100,100/1': ['slepc-lobpcg-gamg', 'slepc-lobpcg-hypre'],
-  'laplacian:64,64,64/10': ['slepc-gd-gamg'],
-  'beam:96,20,20/6': ['scipy-cholmod'],
-  'G2_circuit/10': ['scipy-cholmod'],
-  'bcsst25/10': ['slepc-mumps'],
-};
-
-/** A peer is held to less than lowmode is, so that none is left out for the way it measures convergence. */
-const PEER_RESIDUAL = 1e-5;
-const PEER_ERROR = 1e-5;
-
-function peerFault(values, expected) {
-  const tolerances = expected?.values.map((value, j) => Math.max(PEER_ERROR * Math.abs(value), expected.tolerances[j]));
-  return valueFault(values, expected && { ...expected, tolerances });
+/** A row of any size is solved like the listed one that it resembles most. */
+function customRow(text) {
+  const [name, count = '1'] = text.split('/');
+  const k = whole(`K in --row ${text}`, count, 1);
+  const kin = listed.filter((row) => kindOf(row.name) === kindOf(name));
+  const like = kin.find(({ options }) => options.k === k) ?? kin[0];
+  return { peers: ['scipy-cholmod'], ...like, suite: 'custom', name, options: { ...like?.options, k } };
 }
 
-function peersFor(row) {
+function peersFor({ peers }, cores) {
   if (flags.alone) return [];
-  return flags.peer?.flatMap((list) => list.split(',')) ?? (flags.best && ROWS[row] ? ROWS[row] : PEERS);
+  if (flags.peer) return flags.peer.flatMap((list) => list.split(','));
+  const fastest = cores > 1 ? peers.at(-1) : peers[0];
+  return flags['every-peer'] && GENERAL_PEERS.includes(fastest) ? GENERAL_PEERS : [fastest];
 }
 
-/** lowmode and each peer once, and then in turns with those that may be the fastest. */
-function timeAll(row, folder, { name, k, cores, expected }) {
-  const ourCall = () => firstCall(name, { k }, { cores, reference });
-  const peerCall = (peer) => () => {
-    const run = runPeer(peer, folder, { k, cores, limit: Number(flags.limit) });
-    const unconverged = run.residual <= PEER_RESIDUAL ? undefined : `the residual is ${small(run.residual)}`;
-    return { peer, ...run, fault: run.fault ?? unconverged ?? peerFault(run.values, expected) };
-  };
-  const calls = [ourCall, ...peersFor(row).map(peerCall)];
-  const first = calls.map((call) => call());
-  const best = Math.min(...first.slice(1).map(({ fault, seconds }) => (fault ? Infinity : seconds)));
-  const repeated = first.map(({ fault, seconds }, i) => !fault && (i === 0 || seconds < 1.5 * best));
-  const later = fastestInTurns(
-    runs - 1,
-    calls.map((call, i) => (repeated[i] ? call : () => first[i])),
-  );
-  return first.map((run, i) => {
-    const kept = later[i] && (later[i].fault || later[i].seconds < run.seconds) ? later[i] : run;
-    progress(`${row}, cores ${cores}, ${kept.peer ?? 'lowmode'}: ${kept.fault ?? `${figure(kept.seconds)} s`}`);
-    return kept;
-  });
+function canRun({ name }) {
+  const obstacle =
+    (!isKnown(name, flags.reference) && `${flags.reference} does not list it`) ||
+    (kindOf(name) === 'documents' && !lowmode.svds && 'this build has no svds');
+  if (obstacle) progress(`${name} is left out: ${obstacle}.`);
+  return !obstacle;
 }
 
-/** Without known values, the lowest that any converged peer found at each place: a skipped eigenvalue raises them. */
-function consensus(converged) {
-  if (converged.length === 0) return undefined;
-  const lowest = converged[0].values.map((_, j) => Math.min(...converged.map(({ values }) => values[j])));
-  return expectation(lowest, 'peers');
+const matches = ({ suite, name, options }) => `${suite}/${name}/${options.k}`.match(positionals[0] ?? '');
+const rows = (flags.row?.map(customRow) ?? listed.filter(matches)).filter(canRun);
+if (rows.length === 0) refuse('There is no row to measure. --help describes the pattern.');
+for (const peer of rows.flatMap((row) => coreCounts.flatMap((cores) => peersFor(row, cores)))) {
+  if (!PEERS.includes(peer)) refuse(`There is no peer '${peer}'. Known: ${PEERS.join(', ')}.`);
+  if (!process.env[interpreterOf(peer)]) refuse(`Set ${interpreterOf(peer)} for ${peer}, or pass --alone. See --help.`);
 }
-
-function compare(row, folder, { name, k, cores, expected: known }) {
-  const [ours, ...timed] = timeAll(row, folder, { name, k, cores, expected: known });
-  const expected = known ?? consensus(timed.filter(({ fault }) => !fault));
-  const peers = timed.map((run) => ({ ...run, fault: run.fault ?? peerFault(run.values, expected) }));
-  const [rival] = peers.filter(({ fault }) => !fault).sort((a, b) => a.seconds - b.seconds);
-  const fault = ours.fault ?? valueFault(ours.values, expected);
-  return { name, k, cores, ours, peers, rival, fault, source: expected?.source, ratio: rival?.seconds / ours.seconds };
-}
-
-const rows = (flags.row ?? Object.keys(ROWS)).map((row) => Object.keys(ROWS)[Number(row) - 1] ?? row);
-const unknown = rows.flatMap(peersFor).find((peer) => !PEERS.includes(peer));
-if (unknown || (!flags.alone && !process.env.PYTHON)) {
-  console.error(
-    unknown ? `There is no peer '${unknown}'. Known: ${PEERS.join(', ')}.` : 'Set PYTHON, or pass --alone.',
-  );
-  process.exit(2);
-}
+for (const { name } of rows) if (isModel(name)) modelFolder(name);
 if (allowedCpus().length === 0) progress('There is no taskset, so thread counts are set and cores are not.');
 
-const results = [];
-for (const row of rows) {
-  const [name, count = '1'] = row.split('/');
-  if (!isGallery(name) && !readReference(reference).some((entry) => entry.name === name)) {
-    progress(`${name} is left out: ${reference} does not list it.`);
-    continue;
+const results = rows.flatMap((row) => {
+  const folder = mkdtempSync(join(tmpdir(), 'lowmode-bench-'));
+  try {
+    const words = [EXPORT, row.name, String(row.options.k), flags.reference, folder];
+    const problem = { ...row, folder, ...JSON.parse(execFileSync(process.execPath, words, { stdio: [0, 'pipe', 2] })) };
+    return coreCounts.map((cores) => ({
+      ...problem,
+      cores,
+      ...contest(problem, peersFor(row, cores), { cores, ...settings }),
+    }));
+  } finally {
+    rmSync(folder, { recursive: true });
   }
-  const k = Number(count);
-  const problem = await loadProblem(name, k, reference);
-  withExported(name, problem, (folder) => {
-    for (const cores of flags.cores.split(',').map(Number)) {
-      results.push(compare(row, folder, { name, k, cores, expected: problem.expected }));
-    }
-  });
+});
+
+const mebibytes = (run) => figure(run?.residentBytes / 2 ** 20);
+for (const cores of coreCounts) {
+  printTable(
+    `${cores} core${cores > 1 ? 's' : ''}: seconds, set-up included, and the peak of resident memory`,
+    results
+      .filter((result) => result.cores === cores)
+      .map(({ name, n, options, ours, rival, ratio, fault, source }) => ({
+        problem: name,
+        n,
+        k: options.k,
+        lowmode: figure(ours.seconds),
+        peer: figure(rival?.seconds),
+        ratio: figure(ratio),
+        'lowmode, MiB': mebibytes(ours),
+        'peer, MiB': mebibytes(rival),
+        'fastest peer': rival && [rival.peer, rival.fault].filter(Boolean).join(': '),
+        choice: ours.stats && `${ours.stats.method}, ${ours.stats.preconditioner}`,
+        'A / M / T': ours.stats && Object.values(ours.stats.products).join(' / '),
+        residual: small(ours.residual),
+        answer: verdict(fault),
+        'values from': source ?? 'nowhere: residuals only',
+      })),
+  );
 }
 
-const placeOf = ({ name, k, cores }) => ({ problem: name, k, cores });
-printTable(
-  `Seconds, set-up included: the fastest of ${runs}`,
-  results.map(({ ours: { seconds, stats, residual }, rival, ratio, fault, source, ...place }) => ({
-    ...placeOf(place),
-    lowmode: figure(seconds),
-    ...(rival && { 'fastest peer': rival.peer, peer: figure(rival.seconds), 'times as fast': figure(ratio) }),
-    choice: stats && `${stats.method}, ${stats.preconditioner}`,
-    'set-up': figure(stats?.setupSeconds),
-    'applications of T': stats?.products.T,
-    residual: small(residual),
-    answer: verdict(fault),
-    'values from': source ?? 'nowhere: residuals only',
-  })),
-);
-const compared = results.filter(({ rival }) => rival);
+const timeOrFault = ({ peer, seconds, fault }) => [peer, [figure(seconds), fault].filter(Boolean).join(': ')];
 printTable(
   'Every peer',
   results
-    .filter(({ peers }) => peers.length > 0)
-    .map(({ peers, ...place }) => ({
-      ...placeOf(place),
-      ...Object.fromEntries(
-        peers.map(({ peer, seconds, fault }) => [peer, [figure(seconds), fault].filter(Boolean).join(': ')]),
-      ),
+    .filter(({ peers, rival }) => peers.length > (rival ? 1 : 0))
+    .map(({ name, options, cores, peers }) => ({
+      problem: name,
+      k: options.k,
+      cores,
+      ...Object.fromEntries(peers.map(timeOrFault)),
     })),
 );
+
+/** Nothing unless each of the suites was run. A wrong answer has the ratio 0, and a row without a peer has none. */
+function summary(suites, cores) {
+  const own = results.filter((result) => result.cores === cores && suites.includes(result.suite));
+  const ratios = own.map(({ ratio }) => ratio).filter((ratio) => ratio !== undefined);
+  if (ratios.length === 0 || !suites.every((suite) => own.some((result) => result.suite === suite))) return [];
+  const total = suites.reduce((sum, suite) => sum + (SUITES[suite] ?? own).length, 0);
+  const mean = ratios.reduce((product, ratio) => product * ratio) ** (1 / ratios.length);
+  return {
+    suite: suites.join(' and '),
+    cores,
+    rows: `${ratios.length} of ${total}`,
+    'geometric mean': figure(mean),
+    least: figure(Math.min(...ratios)),
+  };
+}
+
+const groups = [['models'], ['basic'], ['models', 'basic'], ['data'], ['custom']];
 printTable(
-  'Goals',
-  [...new Set(compared.map(({ cores }) => cores))].flatMap((cores) => {
-    const ratios = compared.filter((result) => result.cores === cores).map(({ ratio }) => ratio);
-    const mean = ratios.reduce((product, ratio) => product * ratio) ** (1 / ratios.length);
-    return [
-      atLeast(`cores ${cores}: least ratio to the fastest peer`, Math.min(...ratios), 1),
-      atLeast(`cores ${cores}: geometric mean of ${ratios.length} ratios`, mean, 2),
-    ];
-  }),
+  "The peer's time over lowmode's",
+  groups.flatMap((suites) => coreCounts.flatMap((cores) => summary(suites, cores))),
 );

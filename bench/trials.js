@@ -5,7 +5,7 @@
 import { fork } from 'node:child_process';
 import { parseArgs } from 'node:util';
 import { familyOf, NAMES } from '../test/support/trials/trial.js';
-import { figure, printTable } from './support/print.js';
+import { figure, printTable, refuse, whole } from './support/print.js';
 
 const { values: flags, positionals } = parseArgs({
   allowPositionals: true,
@@ -17,17 +17,6 @@ const { values: flags, positionals } = parseArgs({
     slow: { type: 'string', default: 'Infinity' },
   },
 });
-
-function refuse(message) {
-  console.error(message);
-  process.exit(2);
-}
-
-function whole(name, text, least) {
-  if (!/^\d+$/.test(text) || Number(text) < least)
-    refuse(`${name} must be a whole number from ${least}, not '${text}'.`);
-  return Number(text);
-}
 
 if (flags.family && !NAMES.includes(flags.family))
   refuse(`There is no family '${flags.family}'. Known: ${NAMES.join(', ')}.`);

@@ -36,9 +36,9 @@ export function fastestInTurns(runs, measures) {
 }
 
 /** What first-call.js prints. With `cores`, lowmode finds the thread count itself where the process can be pinned. */
-export function firstCall(name, options = {}, { cores, reference, node = process.execPath } = {}) {
+export function firstCall(name, options = {}, { cores, reference, folder, node = process.execPath } = {}) {
   const threads = cores && allowedCpus().length === 0 ? { threads: cores } : {};
-  const request = JSON.stringify({ name, options: { ...threads, ...options }, reference });
+  const request = JSON.stringify({ name, options: { ...threads, ...options }, reference, folder });
   const [command, ...words] = pinned(cores, [node, FIRST_CALL, request]);
-  return JSON.parse(execFileSync(command, words, { stdio: ['ignore', 'pipe', 'inherit'] }));
+  return JSON.parse(execFileSync(command, words, { stdio: ['ignore', 'pipe', 'inherit'], maxBuffer: 2 ** 26 }));
 }

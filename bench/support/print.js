@@ -41,3 +41,15 @@ export function verdict(fault) {
   if (fault) process.exitCode = 1;
   return fault ? `WRONG: ${fault}` : 'right';
 }
+
+/** Ends the process over a bad argument. */
+export function refuse(message) {
+  console.error(message);
+  process.exit(2);
+}
+
+export function whole(name, text, least) {
+  if (!/^\d+$/.test(text) || Number(text) < least)
+    refuse(`${name} must be a whole number from ${least}, not '${text}'.`);
+  return Number(text);
+}
