@@ -1,6 +1,8 @@
-// What a service needs: overlapping calls, memory that stays level, a responsive event loop and quick aborts.
+// What a service needs: overlapping calls, memory that stays level and is given back, a responsive event loop and quick aborts.
 // [--quick] [--preconditioner NAME] [PROBLEM]    The problem of the last two is laplacian:100,100,100 by default.
+import { execFileSync } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { eigs } from '../dist/src/index.js';
 import { checkAnswer } from './support/check.js';
@@ -52,6 +54,25 @@ async function abortDelay(problem, afterMs) {
   return Math.max(0, performance.now() - due);
 }
 
+/** The figures of a scene of support/resident.js. */
+function residentIn(scene, problem, ...nodeFlags) {
+  progress([scene, problem, ...nodeFlags].join(' '));
+  const script = fileURLToPath(new URL('support/resident.js', import.meta.url));
+  const figures = JSON.parse(execFileSync(process.execPath, [...nodeFlags, script, scene, problem]));
+  if (figures.fault) {
+    wrong++;
+    progress(verdict(figures.fault));
+  }
+  return figures;
+}
+
+const SHEET = flags.quick ? 'laplacian:60,60' : 'laplacian:200,200';
+const IDLE = flags.quick ? 'laplacian:300,300' : 'laplacian:1200,1200';
+const CROWD = flags.quick ? 'laplacian:24,24,24' : 'laplacian:48,48,48';
+const [collected, dropped] = [residentIn('dropped', SHEET, '--expose-gc'), residentIn('dropped', SHEET)];
+const idle = residentIn('idle', IDLE);
+const crowd = residentIn('overlapping', CROWD);
+
 const boxes = await Promise.all(
   Array.from({ length: 20 }, (_, i) => loadProblem(`laplacian:${SIDE},${SIDE},${SIDE + i}`)),
 );
@@ -78,7 +99,12 @@ const overlap = await watched(() => Promise.all(boxes.map((problem, i) => solve(
 for (const [i, result] of overlap.result.entries()) check(boxes[i], result);
 
 printTable('Goals', [
-  atMost('wrong answers, of 321', wrong, 0),
+  atMost('wrong answers', wrong, 0),
+  atMost(`${SHEET}: sixty dropped solvers, with forced collections, MiB`, collected.added, 60),
+  atMost(`${SHEET}: the same without, MiB`, dropped.added, 150),
+  atMost(`${IDLE}: of ${Math.round(idle.busy)} MiB, left after 15 idle s, no forced collection`, idle.added, 100),
+  atMost(`${IDLE}: idle seconds until under 100 MiB are left`, idle.seconds, 15),
+  atMost(`${CROWD}: 24 overlapping calls under a limit of 256 MiB, peak MiB added`, crowd.added, 256),
   atMost('growth of resident memory from solve 30 to solve 300, MiB', resident[299] - resident[29], 100),
   atMost(`${LARGE}: longest hold of the event loop, ms`, whole.held, 250),
   atMost(`${LARGE}: slowest of ${MOMENTS.length} aborts, ms`, Math.max(...delays), 1000),

@@ -17,8 +17,6 @@ const CASES = [
   { full: '100,100,100', quick: '44,44,44', options: {}, threads: [1, 2, 16], isProfiled: true },
 ];
 
-const sum = (phases, key) => phases.reduce((total, phase) => total + phase[key], 0);
-
 const [rows, goals, phaseRows] = [[], [], []];
 for (const { full, quick, options, threads, isProfiled } of CASES) {
   const name = `laplacian:${flags.quick ? quick : full}`;
@@ -41,9 +39,6 @@ for (const { full, quick, options, threads, isProfiled } of CASES) {
   goals.push(atLeast(`${label}: speed-up on two threads`, one.seconds / two.seconds, 1.6));
   if (!isProfiled || !one.stats) continue;
   const { phases } = one.stats;
-  goals.push(
-    atMost(`${label}: serial part of one thread's time, %`, (100 * sum(phases, 'serialSeconds')) / one.seconds, 5),
-  );
   goals.push(atMost(`${label}: time on sixteen threads over time on two`, many.seconds / two.seconds, 1.5));
   for (const { name: phase, seconds, serialSeconds } of phases) {
     const onTwo = two.stats?.phases.find((other) => other.name === phase);

@@ -1,3 +1,5 @@
+import '../threads/installed.js';
+
 export { type ErrorCode, LowmodeError } from '../threads/error.js';
 export { type CountOptions, countBelow, createSolver, eigs, type Solver } from './eigs.js';
 export { type GraphLaplacianOptions, graphLaplacian } from './geometry/graph.js';

@@ -1,7 +1,7 @@
 import { pathToFileURL } from 'node:url';
 import { memoryKernels } from './generated/kernels.js';
+import { builtFile } from './installed.js';
 import type { Job } from './job.js';
-import { builtFile } from './kernel.js';
 
 /** Bytes that the calling thread copies between two pauses. */
 const SLICE_BYTES = 16 * 2 ** 20;

@@ -1,6 +1,6 @@
 import { Piscina } from 'piscina';
 import * as B from './board.js';
-import { builtFile } from './kernel.js';
+import { builtFile } from './installed.js';
 import type { Shift, TeammateData } from './teammate.js';
 
 /** Flags that decide how a user's module is loaded. Workers get no others, since they die of some (--input-type). */

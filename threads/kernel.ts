@@ -1,7 +1,5 @@
-import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { join } from 'node:path';
-import { FUSED_FAMILIES, KERNEL_TABLE } from './generated/kernels.js';
+// Workers load this file, and start sooner for every module of Node's that it does without.
+import { KERNEL_TABLE } from './generated/kernels.js';
 
 export type ArenaArray = Float64Array | Float32Array | Int32Array | Uint32Array | Int16Array | Uint16Array | Uint8Array;
 
@@ -32,14 +30,6 @@ export type AddressBits = 32 | 64;
 export type Callable = (...args: number[]) => number;
 export type Modules = Record<string, WebAssembly.Module>;
 
-let builtFolder: string | undefined;
-
-/** The path of a file in dist/, also when this module runs from its source. */
-export function builtFile(name: string): string {
-  builtFolder ??= join(createRequire(import.meta.url).resolve('#built/wasm/memory.32.wasm'), '../..');
-  return join(builtFolder, name);
-}
-
 /** A module whose one function is (v) => f64x2.relaxed_madd(v, v, v). */
 const RELAXED_PROBE = Buffer.from('0061736d0100000001060160017b017b030201000a0d010b00200020002000fd87020b', 'hex');
 
@@ -48,12 +38,17 @@ export function hasFusedMultiplyAdd(): boolean {
   return WebAssembly.validate(RELAXED_PROBE);
 }
 
-function compileFamily(family: string, bits: AddressBits): WebAssembly.Module {
-  const read = (variant: string) => readFileSync(builtFile(`wasm/${family}.${bits}${variant}.wasm`));
-  return new WebAssembly.Module(read(FUSED_FAMILIES.includes(family) && hasFusedMultiplyAdd() ? '.fma' : ''));
+/** Growing by 0 pages makes this thread see what another has added. */
+export function growMemory(memory: WebAssembly.Memory, pages: number): void {
+  try {
+    memory.grow(pages);
+  } catch (error) {
+    if (!(error instanceof TypeError)) throw error;
+    (memory as unknown as { grow(pages: bigint): bigint }).grow(BigInt(pages));
+  }
 }
 
-/** The kernels of one thread, bound to one memory. A family is compiled when it is first called. */
+/** The kernels of one thread, bound to one memory. A family is instantiated when it is first called. */
 export class KernelSet {
   private readonly callables: (Callable | undefined)[] = new Array(KERNEL_TABLE.length).fill(undefined);
   private readonly instances = new Map<string, WebAssembly.Exports>();
@@ -61,29 +56,18 @@ export class KernelSet {
   constructor(
     private readonly memory: WebAssembly.Memory,
     private readonly bits: AddressBits,
-    private readonly modules: Modules = {},
+    private readonly moduleOf: (family: string) => WebAssembly.Module,
   ) {}
 
   get(id: number): Callable {
     return this.callables[id] ?? this.bind(id);
   }
 
-  /** Every family, compiled. Threads that are handed these share their optimised code. */
-  allModules(): Modules {
-    for (const { family } of KERNEL_TABLE) this.module(family);
-    return this.modules;
-  }
-
-  private module(family: string): WebAssembly.Module {
-    this.modules[family] ??= compileFamily(family, this.bits);
-    return this.modules[family];
-  }
-
   private bind(id: number): Callable {
     const { family, name, addresses } = KERNEL_TABLE[id];
     const exports =
       this.instances.get(family) ??
-      new WebAssembly.Instance(this.module(family), { env: { memory: this.memory } }).exports;
+      new WebAssembly.Instance(this.moduleOf(family), { env: { memory: this.memory } }).exports;
     this.instances.set(family, exports);
     const kernel = exports[name] as (...args: (number | bigint)[]) => number;
     const widened = (...args: (number | bigint)[]) => {

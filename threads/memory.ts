@@ -32,13 +32,3 @@ export function createMemory(bits: AddressBits): WebAssembly.Memory {
     return create({ index: 'i64', initial: 1, maximum, shared: true });
   }
 }
-
-/** Growing by 0 pages makes this thread see what another has added. */
-export function growMemory(memory: WebAssembly.Memory, pages: number): void {
-  try {
-    memory.grow(pages);
-  } catch (error) {
-    if (!(error instanceof TypeError)) throw error;
-    (memory as unknown as { grow(pages: bigint): bigint }).grow(BigInt(pages));
-  }
-}

@@ -4,8 +4,9 @@ import { promptCollection } from './collector.js';
 import { availableCores, isCoreCountSure } from './cores.js';
 import { Crew } from './crew.js';
 import { LowmodeError } from './error.js';
-import { type AddressBits, KernelSet, type Modules } from './kernel.js';
+import { type AddressBits, KernelSet } from './kernel.js';
 import { memoryBudget, PAGE_BYTES } from './memory.js';
+import { allModules, moduleOf } from './modules.js';
 import { bindScript, type ChunkFunction, type Script, type ScriptSource } from './script.js';
 
 /** A team with no job goes back to the system after this long. Getting it again costs a call about 0.1 s. */
@@ -40,13 +41,10 @@ export class Team {
 
   private constructor(bits: AddressBits) {
     this.arena = new Arena(bits);
-    this.kernels = new KernelSet(this.arena.memory, bits, Team.modules[bits]);
+    this.kernels = new KernelSet(this.arena.memory, bits, (family) => moduleOf(family, bits));
   }
 
   private static readonly teams: Partial<Record<AddressBits, Team>> = {};
-
-  /** Compiled and optimised code outlasts a team. */
-  private static readonly modules: Record<AddressBits, Modules> = { 32: {}, 64: {} };
 
   /** There is one team for each address width. Both draw on one memory, so a large one without a job makes way. */
   static of(bits: AddressBits): Team {
@@ -230,7 +228,7 @@ export class Team {
   }
 
   private newCrew(): Crew {
-    return new Crew(() => ({ memory: this.arena.memory, bits: this.arena.bits, modules: this.kernels.allModules() }));
+    return new Crew(() => ({ memory: this.arena.memory, bits: this.arena.bits, modules: allModules(this.arena.bits) }));
   }
 }
 

@@ -1,8 +1,7 @@
 // A worker's entry: one long Piscina task that takes commands from the board until its shift is over.
 import { workerData } from 'node:worker_threads';
 import * as B from './board.js';
-import { type AddressBits, KernelSet, type Modules } from './kernel.js';
-import { growMemory } from './memory.js';
+import { type AddressBits, growMemory, KernelSet, type Modules } from './kernel.js';
 import { bindScript, type ChunkFunction, type ScriptSource } from './script.js';
 
 export interface TeammateData {
@@ -21,7 +20,7 @@ export interface Shift {
 const { memory, bits, modules, board: buffer } = workerData as TeammateData;
 const board = new B.Board(buffer);
 const { words } = board;
-const kernels = new KernelSet(memory, bits, modules);
+const kernels = new KernelSet(memory, bits, (family) => modules[family]);
 const scripts = new Map<number, ChunkFunction>();
 let pages = 0;
 /** Chunks claimed and not yet counted as done. */

@@ -6,22 +6,27 @@ export function rowSums({ n, rowPtr, values }: CsrMatrix): Float64Array {
   return sums;
 }
 
-/** Completes a real matrix that stores nothing on its diagonal. `entry` gives a_ii from the sum of the rest of row i. */
-export function withDiagonal(W: CsrMatrix, entry: (rowSum: number) => number): CsrMatrix {
-  const { n } = W;
-  const sums = rowSums(W);
-  const rowPtr = W.rowPtr.map((start, i) => start + i);
-  const colIdx = new Int32Array(rowPtr[n]);
-  const values = new Float64Array(rowPtr[n]);
+/**
+ * Completes `factor` W, for a real W that stores nothing on its diagonal. `entry` gives a_ii from the sum of the rest of
+ * row i.
+ */
+export function withDiagonal(W: CsrMatrix, entry: (rowSum: number) => number, factor = 1): CsrMatrix {
+  const { n, rowPtr: starts, colIdx: columns, values: weights } = W;
+  const entries = starts[n] + n;
+  const A = { n, rowPtr: new Int32Array(n + 1), colIdx: new Int32Array(entries), values: new Float64Array(entries) };
+  const { rowPtr, colIdx, values } = A;
   for (let i = 0; i < n; i++) {
     let diagonal = rowPtr[i];
-    for (let p = W.rowPtr[i]; p < W.rowPtr[i + 1]; p++) {
-      const q = W.colIdx[p] < i ? diagonal++ : p + i + 1;
-      colIdx[q] = W.colIdx[p];
-      values[q] = W.values[p];
+    let sum = 0;
+    for (let p = starts[i], end = starts[i + 1]; p < end; p++) {
+      const q = columns[p] < i ? diagonal++ : p + i + 1;
+      colIdx[q] = columns[p];
+      values[q] = factor * weights[p];
+      sum += values[q];
     }
     colIdx[diagonal] = i;
-    values[diagonal] = entry(sums[i]);
+    values[diagonal] = entry(sum);
+    rowPtr[i + 1] = starts[i + 1] + i + 1;
   }
-  return { n, rowPtr, colIdx, values };
+  return A;
 }

@@ -1,4 +1,5 @@
 import { LowmodeError } from '../../threads/error.js';
+import { sortAndSum } from './assemble.js';
 import { fromTriplets } from './builders.js';
 import type { CsrMatrix, SparseMatrix } from './matrix.js';
 
@@ -23,4 +24,30 @@ export function sortedCopy(caller: string, A: SparseMatrix): CsrMatrix {
     if (!(error instanceof LowmodeError)) throw error;
     throw new LowmodeError(error.code, error.message.replace('fromTriplets', caller).replace('cols', 'colIdx'));
   }
+}
+
+/** As `sortedCopy`, for a caller who only reads: real typed arrays that are in order are checked and not copied. */
+export function sortedMatrix(caller: string, A: SparseMatrix): CsrMatrix {
+  const { n, rowPtr, colIdx, values, complex } = A ?? {};
+  const isTyped = rowPtr instanceof Int32Array && colIdx instanceof Int32Array && values instanceof Float64Array;
+  if (!isTyped || complex || !(n >= 1) || rowPtr.length !== n + 1) return sortedCopy(caller, A);
+  const order = orderOf({ n, rowPtr, colIdx, values });
+  if (order === 'unsound') return sortedCopy(caller, A);
+  if (order === 'sorted') return { n, rowPtr, colIdx, values };
+  return sortAndSum({ n, rowPtr: rowPtr.slice(), colIdx: colIdx.slice(), values: values.slice() });
+}
+
+function orderOf({ n, rowPtr, colIdx, values }: CsrMatrix): 'sorted' | 'unsorted' | 'unsound' {
+  const entries = colIdx.length;
+  if (rowPtr[0] !== 0 || rowPtr[n] !== entries || values.length !== entries) return 'unsound';
+  let order: 'sorted' | 'unsorted' = 'sorted';
+  for (let i = 0; i < n; i++) {
+    const end = rowPtr[i + 1];
+    if (end < rowPtr[i] || end > entries) return 'unsound';
+    for (let p = rowPtr[i], last = -1; p < end; last = colIdx[p++]) {
+      if (colIdx[p] < 0 || colIdx[p] >= n || !Number.isFinite(values[p])) return 'unsound';
+      if (colIdx[p] <= last) order = 'unsorted';
+    }
+  }
+  return order;
 }

@@ -1,8 +1,9 @@
 import { Components } from '../geometry/components.js';
 import { rowSums } from '../geometry/diagonal.js';
-import { normalizedLaplacian, plainLaplacian, undirected } from '../geometry/graph.js';
+import { normalizedLaplacian, plainLaplacian } from '../geometry/graph.js';
 import { meshLaplacian, type TriangleMesh } from '../geometry/mesh.js';
 import { gather } from '../geometry/renumber.js';
+import { undirected } from '../geometry/undirected.js';
 import { describeChanges } from '../io/graph/notes.js';
 import { count, counted, flag } from '../io/words.js';
 import type { CsrMatrix } from '../linalg/matrix.js';

@@ -1,8 +1,8 @@
 // The user's own code in the place of a matrix, on the calling thread or on the team.
 import { pathToFileURL } from 'node:url';
 import { LowmodeError } from '../../threads/error.js';
+import { builtFile } from '../../threads/installed.js';
 import type { Job } from '../../threads/job.js';
-import { builtFile } from '../../threads/kernel.js';
 import { Block } from '../linalg/block.js';
 import { invalidMatrix, isList, show } from '../linalg/values.js';
 import { type LinearMap, operatorOf } from './algebra.js';

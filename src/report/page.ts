@@ -1,7 +1,7 @@
 // The page, and the kinds of section that reports are made of.
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { builtFile } from '../../threads/kernel.js';
+import { builtFile } from '../../threads/installed.js';
 import type { PhaseCost } from '../../threads/meter.js';
 import type { Table } from '../study/types.js';
 import type { Chart } from './chart.js';

@@ -1,3 +1,5 @@
+import '../../threads/installed.js';
+
 export { chebyshevBound, descentBound, estimates, stepBound } from './bounds.js';
 export { type CompareOptions, compare } from './compare.js';
 export { diagnose } from './diagnostics.js';

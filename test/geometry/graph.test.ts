@@ -3,12 +3,19 @@ import { expect, test } from 'vitest';
 import { Components } from '../../src/geometry/components.js';
 import { graphLaplacian } from '../../src/geometry/graph.js';
 import { gather, scatter, select, submatrix } from '../../src/geometry/renumber.js';
+import { undirected } from '../../src/geometry/undirected.js';
 import { fromDense } from '../../src/linalg/builders.js';
 import { dense, spectrum } from './dense.js';
 
 const directedGraphs = fc.integer({ min: 1, max: 9 }).chain((n) => {
   const row = fc.array(fc.constantFrom(0, 0, 0, 0, 0, 0, 0, 0, 1, 2.5), { minLength: n, maxLength: n });
   return fc.array(row, { minLength: n, maxLength: n });
+});
+const typed = ({ rowPtr, colIdx, values, ...rest }) => ({
+  ...rest,
+  rowPtr: rowPtr && Int32Array.from(rowPtr),
+  colIdx: Int32Array.from(colIdx),
+  values: Float64Array.from(values),
 });
 const close = (rows) => rows.map((row) => row.map((value) => expect.closeTo(value, 13)));
 
@@ -21,6 +28,9 @@ test('both Laplacians follow their definitions, without loops and with the large
       const N = L.map((row, i) => row.map((l, j) => l && l / Math.sqrt(d[i] * d[j])));
       expect(dense(graphLaplacian(fromDense(given)))).toEqual(close(L));
       expect(dense(graphLaplacian(fromDense(given), { normalized: true }))).toEqual(close(N));
+      expect(dense(graphLaplacian(fromDense(W)))).toEqual(close(L));
+      const unequal = given.flatMap((row, i) => row.filter((w, j) => j < i && w !== given[j][i]));
+      expect(undirected(fromDense(given)).directedEdges).toBe(unequal.length);
     }),
     { seed: 1 },
   );
@@ -42,11 +52,13 @@ test('there are as many components as zero eigenvalues, and each is connected', 
   );
 });
 
-test('unsorted and repeated columns in plain arrays are summed, and left as they were', () => {
-  const adjacency = { n: 3, rowPtr: [0, 3, 3, 3], colIdx: [2, 1, 2], values: [1, 4, 2] };
-  const before = structuredClone(adjacency);
-  expect(dense(graphLaplacian(adjacency))[0]).toEqual([7, -4, -3]);
-  expect(adjacency).toEqual(before);
+test('unsorted and repeated columns are summed, and left as they were', () => {
+  const plain = { n: 3, rowPtr: [0, 3, 3, 3], colIdx: [2, 1, 2], values: [1, 4, 2] };
+  for (const adjacency of [plain, typed(plain)]) {
+    const before = structuredClone(adjacency);
+    expect(dense(graphLaplacian(adjacency))[0]).toEqual([7, -4, -3]);
+    expect(adjacency).toEqual(before);
+  }
 });
 
 test.each([
@@ -57,7 +69,8 @@ test.each([
   [{ rowPtr: undefined }, /n \+ 1 row pointers/],
   [{ values: [1, 0, 1, 0], complex: true }, /must be real/],
 ])('%j is refused', (change, cause) => {
-  expect(() => graphLaplacian({ n: 2, rowPtr: [0, 1, 2], colIdx: [1, 0], values: [1, 1], ...change })).toThrow(cause);
+  const plain = { n: 2, rowPtr: [0, 1, 2], colIdx: [1, 0], values: [1, 1], ...change };
+  for (const adjacency of [plain, typed(plain)]) expect(() => graphLaplacian(adjacency)).toThrow(cause);
 });
 
 test('a misspelt option is refused', () => {

@@ -1,5 +1,5 @@
-import { undirected } from '../../geometry/graph.js';
 import { select, submatrix } from '../../geometry/renumber.js';
+import { undirected } from '../../geometry/undirected.js';
 import { quote, whyNotNumber } from '../decimal.js';
 import { Entries } from '../entries.js';
 import type { Content, Format } from '../format.js';

@@ -1,4 +1,4 @@
-import type { UndirectedGraph } from '../../geometry/graph.js';
+import type { UndirectedGraph } from '../../geometry/undirected.js';
 
 /** What was changed to make a graph undirected, as sentences for the user. */
 export function describeChanges({ weights, directedEdges, loops }: UndirectedGraph): string[] {
