@@ -1,8 +1,9 @@
 import type { Job } from '../../../threads/job.js';
 import type { Csr } from '../csr.js';
 import type { Ordering } from '../ordering/index.js';
+import { type Kind, scalarOf } from './kind.js';
 import { planSolves, type SolvePlan } from './plan.js';
-import { type Kind, measure, type Needs, workspaceBytes } from './tasks.js';
+import { measure, type Needs, workspaceBytes } from './tasks.js';
 import { buildTree, type Tree } from './tree.js';
 
 /** What follows from a pattern and an ordering. It serves any values on that pattern, and must outlive its factors. */
@@ -13,6 +14,8 @@ export interface Analysis {
   readonly operations: number;
   /** Peak bytes of the arena that a factorisation adds, on one thread and with no delayed pivot. */
   readonly bytes: number;
+  /** The same for a definite factor in single precision. */
+  readonly singleBytes: number;
   readonly tree: Tree;
   readonly plan: SolvePlan;
   /** Entries of the analysed matrix. */
@@ -35,11 +38,13 @@ export async function analyse(job: Job, B: Csr, ordering: Ordering): Promise<Ana
     const tree = await buildTree(kept, scratch, B, ordering);
     scratch.close();
     const plan = await planSolves(kept, tree);
-    const kind: Kind = { complex: B.complex, pivoted: true, keepsFactor: true };
+    const bytesOf = (scalar: Kind['scalar'], pivoted: boolean) =>
+      peakBytes(tree, measure(kept, tree, { scalar, pivoted, keepsFactor: true }));
     return {
       nonzeros: tree.entries,
       operations: 2 * tree.multiplyAdds,
-      bytes: peakBytes(tree, measure(kept, tree, kind)),
+      bytes: bytesOf(scalarOf(B.complex), true),
+      singleBytes: bytesOf(scalarOf(B.complex, 'single'), false),
       tree,
       plan,
       patternSize: B.rowPtr[B.n],

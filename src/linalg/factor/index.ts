@@ -4,13 +4,15 @@ import type { Job } from '../../../threads/job.js';
 import type { Block } from '../block.js';
 import type { Csr } from '../csr.js';
 import { type Analysis, peakBytes } from './analysis.js';
+import { type Kind, openProblem, type Precision, scalarOf } from './kind.js';
 import { type Inertia, Multifrontal } from './multifrontal.js';
 import { requireRoom } from './room.js';
-import { equilibrate, overflowed } from './scaling.js';
+import { equilibrate, overflowed, scaleToUnitDiagonal } from './scaling.js';
 import { Solver } from './solver.js';
-import { type Kind, measure } from './tasks.js';
+import { measure } from './tasks.js';
 
 export { type Analysis, analyse } from './analysis.js';
+export type { Precision } from './kind.js';
 export type { Inertia } from './multifrontal.js';
 export { estimateFactorBytes } from './room.js';
 
@@ -25,14 +27,23 @@ export interface Factor {
   close(): void;
 }
 
-/** Cholesky's factorisation, without square roots. Resolves to null at the first pivot that is not positive. */
-export function factorDefinite(job: Job, analysis: Analysis, B: Csr): Promise<Factor | null> {
-  return factorise(job, analysis, B, { complex: B.complex, pivoted: false, keepsFactor: true });
+/**
+ * Cholesky's factorisation, without square roots. Resolves to null at the first pivot that is not positive.
+ * In single precision a real factor takes half the time and memory, and is only a preconditioner: its solves are right
+ * to about 1e-7 times the condition number, and neither it nor a null says whether B is definite.
+ */
+export function factorDefinite(
+  job: Job,
+  analysis: Analysis,
+  B: Csr,
+  { precision }: { precision?: Precision } = {},
+): Promise<Factor | null> {
+  return factorise(job, analysis, B, { scalar: scalarOf(B.complex, precision), pivoted: false, keepsFactor: true });
 }
 
 /** With 1 x 1 and 2 x 2 threshold pivots, for any Hermitian B. */
 export async function factorIndefinite(job: Job, analysis: Analysis, B: Csr): Promise<Factor> {
-  const factor = await factorise(job, analysis, B, { complex: B.complex, pivoted: true, keepsFactor: true });
+  const factor = await factorise(job, analysis, B, { scalar: scalarOf(B.complex), pivoted: true, keepsFactor: true });
   if (!factor) throw overflowed();
   return factor;
 }
@@ -41,7 +52,11 @@ export async function factorIndefinite(job: Job, analysis: Analysis, B: Csr): Pr
 export async function countInertia(job: Job, analysis: Analysis, B: Csr): Promise<Inertia> {
   const scope = job.scope();
   try {
-    const { inertia } = await eliminate(scope, analysis, B, { complex: B.complex, pivoted: true, keepsFactor: false });
+    const { inertia } = await eliminate(scope, analysis, B, {
+      scalar: scalarOf(B.complex),
+      pivoted: true,
+      keepsFactor: false,
+    });
     if (!inertia) throw overflowed();
     return inertia;
   } finally {
@@ -69,12 +84,14 @@ async function eliminate(job: Job, { tree, patternSize }: Analysis, B: Csr, kind
   if (B.n !== tree.n || B.rowPtr[B.n] !== patternSize) throw new RangeError('the analysis is of another pattern');
   const needs = measure(job, tree, kind);
   requireRoom(job, peakBytes(tree, needs), `a factorisation with ${tree.entries.toExponential(1)} nonzeros`);
-  const scale = kind.pivoted ? await equilibrate(job, B) : null;
+  const scale = kind.pivoted
+    ? await equilibrate(job, B)
+    : kind.scalar === 'single'
+      ? scaleToUnitDiagonal(job, B)
+      : null;
   const results = job.u8(tree.count * job.call(kernels.eliminatedBytes));
-  const problem = job.u8(job.call(kernels.problemBytes));
-  const matrix = [B.rowPtr, B.colIdx, B.values, scale] as const;
-  const flags = [kind.complex, kind.pivoted, kind.keepsFactor] as const;
-  job.call(kernels.bindProblem, problem, tree.record, ...matrix, results, ...flags);
+  const problem = openProblem(job, tree, kind);
+  job.call(kernels.bindMatrix, problem, B.rowPtr, B.colIdx, B.values, scale, results);
   const inertia = await new Multifrontal(job, tree, kind, problem, needs).run();
   return { inertia, results, scale };
 }

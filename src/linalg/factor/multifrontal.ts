@@ -1,13 +1,14 @@
 import { availableCores } from '../../../threads/cores.js';
 import { factorKernels as kernels } from '../../../threads/generated/kernels.js';
 import type { Job } from '../../../threads/job.js';
-import { cutTasks, type Kind, measure, type Needs, type Tasks, taskOf } from './tasks.js';
+import type { Kind } from './kind.js';
+import { cutTasks, measure, type Needs, type Tasks, taskOf } from './tasks.js';
 import type { Tree } from './tree.js';
 
 /** Why a lane has stopped, as in threads/kernels/factor/lane.ts. */
 const Status = { running: 0, sharing: 1, needsStore: 2, needsScratch: 3, finished: 4, failed: 5 } as const;
 
-/** More tasks balance the threads better and free their workspace sooner; each costs a barrier and some clearing. */
+/** More tasks balance the threads better and free their workspace sooner; each costs a barrier. */
 const TASKS_PER_LANE = 8;
 
 /** The least multiply-adds in a task: about a millisecond. */
@@ -20,6 +21,11 @@ export interface Inertia {
   negative: number;
   zero: number;
   positive: number;
+}
+
+/** The kernels write every entry that they use, so nothing is cleared. */
+function room(job: Job, bytes: number): Float64Array {
+  return job.uncleared<Float64Array>(Float64Array, Math.ceil(bytes / 8));
 }
 
 /** A task in progress. */
@@ -126,9 +132,9 @@ export class Multifrontal {
     const lane: Lane = { task, needs, workspace, record: workspace.u8(job.call(kernels.laneBytes)) };
     this.grantStore(lane, needs.store);
     this.storeToCome -= needs.store;
-    const handover = needs.handover > 0 ? scratch.f64(needs.handover / 8) : null;
+    const handover = needs.handover > 0 ? room(scratch, needs.handover) : null;
     if (handover) this.handovers[taskOf(bounds, needs.lastReader)].push(handover);
-    const stack = workspace.f64(needs.stack / 8);
+    const stack = room(workspace, needs.stack);
     job.call(kernels.startLane, lane.record, this.problem, begin, end, stack, needs.stack, handover);
     this.grantScratch(lane, needs.scratch);
     this.lanes.add(lane);
@@ -141,13 +147,13 @@ export class Multifrontal {
   }
 
   private grantStore(lane: Lane, bytes: number): void {
-    const store = this.job.f64(Math.ceil(bytes / 8));
+    const store = room(this.job, bytes);
     this.job.call(kernels.grantStore, lane.record, store, store.byteLength);
   }
 
   private grantScratch(lane: Lane, bytes: number): void {
     if (lane.scratch) lane.workspace.free(lane.scratch);
-    lane.scratch = lane.workspace.f64(Math.ceil(bytes / 8));
+    lane.scratch = room(lane.workspace, bytes);
     this.job.call(kernels.grantScratch, lane.record, lane.scratch, lane.scratch.byteLength);
   }
 

@@ -36,6 +36,15 @@ export async function equilibrate(job: Job, B: Csr): Promise<Float64Array> {
   return scale;
 }
 
+/** The S for which S B S has a unit diagonal, so that a definite B fits the range of float32. */
+export function scaleToUnitDiagonal(job: Job, B: Csr): Float64Array {
+  const scale = job.f64(B.n);
+  const { count, bounds } = rowChunks(job, B.rowPtr);
+  job.run(kernels.scaleDiagonal, count, bounds, B.rowPtr, B.colIdx, B.values, scale);
+  job.free(bounds);
+  return scale;
+}
+
 export function overflowed(): LowmodeError {
   const message = 'the shifted matrix has entries beyond the range of float64. Scale the matrices and the shift down.';
   return new LowmodeError('INVALID_MATRIX', message);

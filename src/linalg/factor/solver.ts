@@ -2,7 +2,7 @@ import { factorKernels as kernels } from '../../../threads/generated/kernels.js'
 import type { Job } from '../../../threads/job.js';
 import type { Block } from '../block.js';
 import type { Analysis } from './analysis.js';
-import type { Kind } from './tasks.js';
+import { type Kind, SCALARS } from './kind.js';
 
 /** As in threads/kernels/factor/solve.ts. */
 const Sweep = { forward: 0, forwardTails: 1, backwardTails: 2, backward: 3 } as const;
@@ -10,12 +10,18 @@ const Sweep = { forward: 0, forwardTails: 1, backwardTails: 2, backward: 3 } as 
 /** Vectors that one pass over L serves. */
 const MAX_VECTORS = 16;
 
+/** Vectors in 16 bytes of a row of the work vector. */
+const VECTORS_IN_HALF = { complex: 1, double: 2, single: 4 };
+
 /** Rows in a chunk of the copies in and out. */
 const PIECE = 2048;
 
 /** The triangular solves with one factor. */
 export class Solver {
   private readonly record: Uint8Array;
+  private readonly transfer: Uint8Array;
+  /** What each vector is multiplied by on its way to or from float32. A complex one has two places. */
+  private readonly gains: Float64Array;
   /** Rows in a plane of the work vector. */
   private readonly rows: number;
   private work: Float64Array;
@@ -25,7 +31,7 @@ export class Solver {
     private readonly analysis: Analysis,
     private readonly kind: Kind,
     results: Uint8Array,
-    private readonly scale: Float64Array | null,
+    scale: Float64Array | null,
   ) {
     const { tree, plan } = analysis;
     const { count, bounds } = plan.tasks;
@@ -33,14 +39,19 @@ export class Solver {
     this.rows = job.call(kernels.placeHeads, results, bounds, count, plan.slotStart[count], headStart);
     this.record = job.u8(job.call(kernels.solverBytes));
     this.work = job.f64(4 * this.rows);
-    const arrays = [bounds, plan.slotStart, headStart, plan.targets, plan.inbox, plan.nextSlot] as const;
-    const shape = [tree.n, this.rows, kind.complex, kind.pivoted] as const;
-    job.call(kernels.bindSolver, this.record, tree.record, results, ...arrays, ...shape);
+    this.transfer = job.u8(job.call(kernels.transferBytes));
+    this.gains = job.f64(2 * MAX_VECTORS);
+    job.call(kernels.bindSolver, this.record, tree.record, results, tree.n, SCALARS[kind.scalar], kind.pivoted);
+    job.call(kernels.bindPlan, this.record, bounds, plan.slotStart, headStart, plan.targets, plan.inbox, plan.nextSlot);
+    job.call(kernels.bindTransfer, this.transfer, this.record, tree.labelOf, scale, this.gains);
   }
 
   solve(b: Block, x: Block): void {
     const { n } = this.analysis.tree;
-    if ([b, x].some((block) => block.n !== n || block.complex !== this.kind.complex) || b.count !== x.count) {
+    if (
+      [b, x].some((block) => block.n !== n || block.complex !== (this.kind.scalar === 'complex')) ||
+      b.count !== x.count
+    ) {
       throw new RangeError('the blocks of a solve must have the shape of the matrix, and as many vectors');
     }
     for (let first = 0; first < b.count; first += MAX_VECTORS) {
@@ -50,50 +61,53 @@ export class Solver {
   }
 
   private pass(b: Block, x: Block): void {
-    const { job, record } = this;
-    const { tree, plan } = this.analysis;
-    const doubles = b.complex ? 2 * b.count : b.count;
-    const planes = Math.ceil(doubles / 4);
-    const wide = doubles > 2;
-    const work = this.reserve(planes);
-    const transfer = ({ data, stride, count }: Block, inward: boolean) => {
-      const chunks = Math.ceil(tree.n / PIECE);
-      job.run(
-        kernels.transferRows,
-        chunks,
-        PIECE,
-        record,
-        inward,
-        data,
-        stride,
-        count,
-        tree.labelOf,
-        this.scale,
-        work,
-        wide,
-      );
-    };
-    const { levels, order } = plan;
-    const sweepLevel = (level: number, sweep: number) => {
-      const tasks = levels[level + 1] - levels[level];
-      // Where tasks are too few to share out, large tails are cut in parts. That changes no sum.
-      const { threads } = job.session;
-      const parts = threads > 1 && level > 0 && tasks < 2 * threads ? threads : 1;
-      const overTails = sweep === Sweep.forwardTails || sweep === Sweep.backwardTails;
-      if (overTails && parts === 1) return;
-      const chunks = overTails ? tasks * parts : tasks;
-      job.run(kernels.sweepLevel, chunks, record, sweep, order, levels[level], parts, work, planes, wide);
-    };
-    transfer(b, true);
-    for (let level = 0; level < levels.length - 1; level++) {
-      sweepLevel(level, Sweep.forward);
-      sweepLevel(level, Sweep.forwardTails);
+    const { job, record, transfer, gains } = this;
+    const halves = Math.ceil(b.count / VECTORS_IN_HALF[this.kind.scalar]);
+    const [planes, wide] = [Math.ceil(halves / 2), halves > 1];
+    const pieces = Math.ceil(b.n / PIECE);
+    job.call(kernels.bindWork, record, this.reserve(planes), planes, this.rows * (wide ? 32 : 16), wide);
+    job.call(kernels.bindBlock, transfer, b.data, b.stride, b.count, true);
+    if (this.kind.scalar === 'single') this.normalise(b.count);
+    job.run(kernels.transferRows, pieces, PIECE, transfer);
+    const levels = this.analysis.plan.levels.length - 1;
+    for (let level = 0; level < levels; level++) {
+      this.sweep(level, Sweep.forward);
+      this.sweep(level, Sweep.forwardTails);
     }
-    for (let level = levels.length - 2; level >= 0; level--) {
-      sweepLevel(level, Sweep.backwardTails);
-      sweepLevel(level, Sweep.backward);
+    for (let level = levels - 1; level >= 0; level--) {
+      this.sweep(level, Sweep.backwardTails);
+      this.sweep(level, Sweep.backward);
     }
-    transfer(x, false);
+    for (let j = 0; j < gains.length; j++) gains[j] = 1 / gains[j];
+    job.call(kernels.bindBlock, transfer, x.data, x.stride, x.count, false);
+    job.run(kernels.transferRows, pieces, PIECE, transfer);
+  }
+
+  /** Chooses powers of two that bring each vector's largest entry near 1, in the middle of the range of float32. */
+  private normalise(count: number): void {
+    const { gains } = this;
+    this.job.run(kernels.largestEntries, count, this.transfer, gains);
+    for (let j = 0; j < count; j++) gains[j] = 2 ** -Math.max(-1000, Math.min(1000, Math.round(Math.log2(gains[j]))));
+    gains.fill(gains[count - 1], count);
+  }
+
+  private sweep(level: number, sweep: number): void {
+    const { levels, order } = this.analysis.plan;
+    const tasks = levels[level + 1] - levels[level];
+    // Where tasks are too few to share out, large tails are cut in parts. That changes no sum.
+    const { threads } = this.job.session;
+    const parts = threads > 1 && level > 0 && tasks < 2 * threads ? threads : 1;
+    const overTails = sweep === Sweep.forwardTails || sweep === Sweep.backwardTails;
+    if (overTails && parts === 1) return;
+    this.job.run(
+      kernels.sweepLevel,
+      overTails ? tasks * parts : tasks,
+      this.record,
+      sweep,
+      order,
+      levels[level],
+      parts,
+    );
   }
 
   private reserve(planes: number): Float64Array {

@@ -1,5 +1,6 @@
 import { factorKernels as kernels } from '../../../threads/generated/kernels.js';
 import type { Job } from '../../../threads/job.js';
+import { type Kind, openProblem } from './kind.js';
 import type { Tree } from './tree.js';
 
 /** Task t is the supernodes from bounds[t] up to bounds[t + 1]. The tasks form a forest of their own. */
@@ -18,12 +19,6 @@ export interface Needs {
   handover: number;
   /** The last supernode that reads the handover. */
   lastReader: number;
-}
-
-export interface Kind {
-  readonly complex: boolean;
-  readonly pivoted: boolean;
-  readonly keepsFactor: boolean;
 }
 
 export function taskOf(bounds: Int32Array, supernode: number): number {
@@ -52,11 +47,11 @@ export function cutTasks(job: Job, tree: Tree, cost: Float64Array, grain: number
 
 export function measure(job: Job, tree: Tree, kind: Kind, begin = 0, end = tree.count): Needs {
   const [lane, sizes] = [job.u8(job.call(kernels.laneBytes)), job.f64(4)];
-  const { complex, pivoted, keepsFactor } = kind;
-  const lastReader = job.call(kernels.measureTask, tree.record, begin, end, complex, pivoted, keepsFactor, lane, sizes);
+  const problem = openProblem(job, tree, kind);
+  const lastReader = job.call(kernels.measureTask, problem, begin, end, lane, sizes);
   const [store, scratch, stack, handover] = sizes;
-  job.free(lane, sizes);
-  return { store: keepsFactor ? store : 0, scratch, stack, handover, lastReader };
+  job.free(lane, sizes, problem);
+  return { store: kind.keepsFactor ? store : 0, scratch, stack, handover, lastReader };
 }
 
 /** What one thread needs besides L. A task keeps its stack and scratch to its end, hence the margin. */

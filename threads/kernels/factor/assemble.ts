@@ -1,40 +1,44 @@
-// A front is the sum of its entries of B and of what its children left. Each function fills a range of its columns.
+// A front is the sum of its entries of B and of what its children left. Each function fills one rectangle of it.
 import { at, column, get, set } from '../access';
+import { zero } from '../simd';
 import { entry, Front, panelColumn } from './front';
-import { complementColumn, eliminated, labelBytes } from './layout';
-import { addScalar, conj, isComplex, loadScalar, scaled, storeScalar } from './scalar';
+import { complementColumn, eliminated, height, labelBytes, SLIVER } from './layout';
+import { addScalar, addTo, conj, isComplex, isSingle, loadScalar, scaled, storeScalar } from './scalar';
 import { tailIn } from './tree';
+
+// @inline
+function addEntry<T>(target: usize, place: i32, from: usize): void {
+  const to = at<T>(target, place);
+  if (isComplex<T>()) addTo<T>(to, v128.load(from));
+  else if (isSingle<T>()) store<f32>(to, load<f32>(to) + load<f32>(from));
+  else store<f64>(to, load<f64>(to) + load<f64>(from));
+}
 
 /** target[places[i]] += source[i] for i from `begin` up to `end`. The places ascend, mostly in runs. */
 function scatter<T>(target: usize, places: usize, source: usize, begin: i32, end: i32): void {
   let p = at<i32>(places, begin);
   let from = at<T>(source, begin);
   const last = at<i32>(places, end);
-  for (; !isComplex<T>() && p + 16 <= last; p += 16, from += 32) {
-    const to = at<f64>(target, load<i32>(p));
-    if (load<i32>(p, 12) - load<i32>(p) === 3) {
-      v128.store(to, f64x2.add(v128.load(to), v128.load(from)));
-      v128.store(to, f64x2.add(v128.load(to, 16), v128.load(from, 16)), 16);
+  for (; !isComplex<T>() && p + 16 <= last; p += 16, from += 4 * sizeof<T>()) {
+    const first = load<i32>(p);
+    const fourth = load<i32>(p, 12);
+    if (fourth - first === 3) {
+      addTo<T>(at<T>(target, first), v128.load(from));
+      if (!isSingle<T>()) addTo<T>(at<T>(target, first) + 16, v128.load(from, 16));
     } else {
-      const second = at<f64>(target, load<i32>(p, 4));
-      const third = at<f64>(target, load<i32>(p, 8));
-      const fourth = at<f64>(target, load<i32>(p, 12));
-      store<f64>(to, load<f64>(to) + load<f64>(from));
-      store<f64>(second, load<f64>(second) + load<f64>(from, 8));
-      store<f64>(third, load<f64>(third) + load<f64>(from, 16));
-      store<f64>(fourth, load<f64>(fourth) + load<f64>(from, 24));
+      addEntry<T>(target, first, from);
+      addEntry<T>(target, load<i32>(p, 4), from + sizeof<T>());
+      addEntry<T>(target, load<i32>(p, 8), from + 2 * sizeof<T>());
+      addEntry<T>(target, fourth, from + 3 * sizeof<T>());
     }
   }
-  for (; p < last; p += 4, from += sizeof<T>()) {
-    const to = at<T>(target, load<i32>(p));
-    if (isComplex<T>()) addScalar<T>(to, v128.load(from));
-    else store<f64>(to, load<f64>(to) + load<f64>(from));
-  }
+  for (; p < last; p += 4, from += sizeof<T>()) addEntry<T>(target, load<i32>(p), from);
 }
 
 /** The first i from `low` up to `high` with sorted[i] >= value. */
 // @inline
 function firstFrom(sorted: usize, low: i32, high: i32, value: i32): i32 {
+  if (low < high && get<i32>(sorted, high - 1) < value) return high;
   while (low < high && get<i32>(sorted, low) < value) {
     const middle = (low + high) >>> 1;
     if (get<i32>(sorted, middle) < value) low = middle + 1;
@@ -64,22 +68,28 @@ export function listCandidates(front: Front): void {
   }
 }
 
-function startColumn<T>(front: Front, j: i32): void {
+/** Sets the rows from `top` up to `bottom` of column j to those of B. Both bounds are those of slivers. */
+function startColumn<T>(front: Front, j: i32, top: i32, bottom: i32): void {
   const target = panelColumn(front, j);
-  for (let to = at<T>(target, j & ~1), end = target + front.stride; to < end; to += 16) v128.store(to, f64x2.splat(0));
+  for (let to = at<T>(target, max(top, j & -height<T>())), end = at<T>(target, bottom); to < end; to += SLIVER) {
+    v128.store(to, zero());
+    v128.store(to, zero(), 16);
+  }
   const own = front.own;
   if (j >= own) return;
   const problem = front.problem;
   const places = problem.tree.places;
+  const values = problem.values;
   const scale = problem.scale;
-  const delayed = front.p - own;
+  const shift = front.tailRow - own;
   const row = get<i32>(problem.tree.permutation, get<i32>(front.labels, j));
   for (let e = get<i32>(problem.rowPtr, row), end = get<i32>(problem.rowPtr, row + 1); e < end; e++) {
     const place = get<i32>(places, e);
-    if (place < 0) continue;
-    let value = conj<T>(loadScalar<T>(at<T>(problem.values, e)));
+    const i = place + select<i32>(0, shift, place < own);
+    if (((i - top) as u32) >= ((bottom - top) as u32)) continue;
+    let value = isComplex<T>() ? conj<T>(get<v128>(values, e)) : loadScalar<f64>(at<f64>(values, e));
     if (scale) value = scaled(scaled(value, get<f64>(scale, row)), get<f64>(scale, get<i32>(problem.colIdx, e)));
-    storeScalar<T>(at<T>(target, place + select<i32>(0, delayed, place < own)), value);
+    storeScalar<T>(at<T>(target, i), value);
   }
 }
 
@@ -105,20 +115,29 @@ function addDelayed<T>(front: Front, c: i32, offset: i32, begin: i32, end: i32):
   }
 }
 
-export function assemblePanel<T>(front: Front, begin: i32, end: i32): void {
+/** The place among a front's own rows and tail of the first one from row i of its panel on. */
+// @inline
+function placeFrom(front: Front, i: i32): i32 {
+  return i <= front.own ? i : max(front.own, i - (front.tailRow - front.own));
+}
+
+/** The columns from `begin` up to `end`, in the rows from `top` up to `bottom`: all rows, if a child has delayed any. */
+export function assemblePanel<T>(front: Front, begin: i32, end: i32, top: i32, bottom: i32): void {
   const tree = front.problem.tree;
-  for (let j = begin; j < end; j++) startColumn<T>(front, j);
+  for (let j = begin; j < end; j++) startColumn<T>(front, j, top, bottom);
   let offset = front.own;
   for (let c = get<i32>(tree.child, front.s); c >= 0; c = get<i32>(tree.sibling, c)) {
     const child = eliminated(front.problem.results, c);
     const r = get<i32>(tree.tail, c);
     const inner = get<i32>(tree.inner, c);
     const relative = tailIn(tree, tree.relative, c);
+    const low = firstFrom(relative, 0, r, placeFrom(front, top));
+    const high = firstFrom(relative, low, r, placeFrom(front, bottom));
     for (let j = firstFrom(relative, 0, inner, begin); j < inner && get<i32>(relative, j) < end; j++) {
       const source = complementColumn<T>(child.complement, r, j);
       const target = panelColumn(front, get<i32>(relative, j));
-      scatter<T>(target, relative, source, j, inner);
-      scatter<T>(at<T>(target, front.p - front.own), relative, source, inner, r);
+      if (low < inner) scatter<T>(target, relative, source, max(j, low), min(inner, high));
+      if (high > inner) scatter<T>(at<T>(target, front.tailRow - front.own), relative, source, max(inner, low), high);
     }
     if (child.p > child.q) addDelayed<T>(front, c, offset, begin, end);
     offset += child.p - child.q;
@@ -126,18 +145,20 @@ export function assemblePanel<T>(front: Front, begin: i32, end: i32): void {
 }
 
 /** Adds the children's share to the complement. That comes last, so the product before it need not read or clear it. */
-export function assembleComplement<T>(front: Front, begin: i32, end: i32): void {
+export function assembleComplement<T>(front: Front, begin: i32, end: i32, top: i32, bottom: i32): void {
   const tree = front.problem.tree;
   const own = front.own;
-  const origin = eliminated(front.problem.results, front.s).complement;
+  const origin = eliminated(front.problem.results, front.s).complement - (own as usize) * sizeof<T>();
   for (let c = get<i32>(tree.child, front.s); c >= 0; c = get<i32>(tree.sibling, c)) {
     const complement = eliminated(front.problem.results, c).complement;
     const r = get<i32>(tree.tail, c);
+    const inner = get<i32>(tree.inner, c);
     const relative = tailIn(tree, tree.relative, c);
-    let j = firstFrom(relative, get<i32>(tree.inner, c), r, own + begin);
-    for (; j < r && get<i32>(relative, j) < own + end; j++) {
+    const low = firstFrom(relative, inner, r, own + top);
+    const high = firstFrom(relative, low, r, own + bottom);
+    for (let j = firstFrom(relative, inner, r, own + begin); j < high && get<i32>(relative, j) < own + end; j++) {
       const target = complementColumn<T>(origin, front.m - front.p, get<i32>(relative, j) - own);
-      scatter<T>(target - (own as usize) * sizeof<T>(), relative, complementColumn<T>(complement, r, j), j, r);
+      scatter<T>(target, relative, complementColumn<T>(complement, r, j), max(j, low), high);
     }
   }
 }

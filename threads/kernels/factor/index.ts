@@ -1,4 +1,4 @@
-export { bindProblem, problemBytes } from './front';
+export { bindMatrix, bindProblem, problemBytes } from './front';
 export {
   advanceLanes,
   grantScratch,
@@ -12,10 +12,11 @@ export {
   zeroPivots,
 } from './lane';
 export { eliminatedBytes } from './layout';
-export { balanceRows, roundScale } from './scaling';
+export { balanceRows, roundScale, scaleDiagonal } from './scaling';
 export { assignSlots, boundSlots, chainSlots, placeHeads } from './slots';
-export { bindSolver, solverBytes, sweepLevel, transferRows } from './solve';
+export { bindPlan, bindSolver, bindWork, solverBytes, sweepLevel } from './solve';
 export { listRows, placeEntries } from './structure';
 export { labelColumns, mergeColumns, numberSupernodes } from './supernodes';
 export { cutTasks, measureTask, weighSupernodes } from './tasks';
+export { bindBlock, bindTransfer, largestEntries, transferBytes, transferRows } from './transfer';
 export { bindRows, bindTree, treeBytes } from './tree';

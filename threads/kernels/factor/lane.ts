@@ -1,12 +1,22 @@
 // A lane factorises a range of supernodes in steps, and can stop after any of them. A step is the serial start of a
 // phase or one tile of it. Tiles are independent, so the bits do not depend on which thread takes them.
 import { address, get } from '../access';
-import { assembleComplement, assemblePanel, countDelayed, listCandidates } from './assemble';
-import { eliminateInOrder, finishedRows, finishRows } from './definite';
-import { Front, layOut, Problem } from './front';
-import { complementBytes, delayedBytes, eliminated, height, packedBytes, slivers, tailOffset } from './layout';
+import { assemblePanel, countDelayed, listCandidates } from './assemble';
+import { Front, layOutOrdered, layOutSearch, Problem } from './front';
+import {
+  complementBytes,
+  delayedBytes,
+  eliminated,
+  factorBytes,
+  headOffset,
+  ORDERED_BLOCK,
+  sliverOf,
+  slivers,
+  tailOffset,
+} from './layout';
+import { factorDiagonal, prepareBlock, solveBelow } from './ordered';
 import { eliminateStably, isExhausted } from './pivoting';
-import { isComplex } from './scalar';
+import { isComplex, isSingle, Scalar } from './scalar';
 import { ownCount } from './tree';
 import {
   formComplement,
@@ -31,15 +41,19 @@ enum Status {
 
 enum Phase {
   Idle = 0,
-  AssemblePanel = 1,
-  FinishBlock = 2,
-  UpdatePanel = 3,
-  PackFactor = 4,
-  FormComplement = 5,
-  AssembleComplement = 6,
+  // With the pivots in order, for each block:
+  PrepareBlock = 1,
+  SolveBelow = 2,
+  // With a search:
+  AssemblePanel = 3,
+  PackBlock = 4,
+  UpdatePanel = 5,
+  PackFactor = 6,
+  // Both end with:
+  FormComplement = 7,
 }
 
-/** Columns in a tile of an assembly, and slivers in a tile of packing. */
+/** Columns in a tile of an assembly, and slivers in a tile of a block. */
 const STRIP: i32 = 32;
 
 /** Work is counted in multiply-adds of a product. These are the prices of moving an entry and of taking a step. */
@@ -65,7 +79,7 @@ class Lane extends Front {
   tileWork: f64;
   /** Bytes that the status asks for. */
   wanted: f64;
-  /** Zeroed room for what outlasts the range: L and delayed columns. */
+  /** Room for what outlasts the range: L and delayed columns. */
   store: usize;
   storeEnd: usize;
   scratch: usize;
@@ -140,14 +154,14 @@ function enter<T>(lane: Lane, phase: Phase, tiles: i32, rows: i32, columns: i32,
   lane.phase = phase;
   lane.tile = 0;
   lane.tiles = tiles;
-  lane.tileWork = ((rows as f64) * columns * work * (isComplex<T>() ? 4 : 1)) / max(tiles, 1);
+  lane.tileWork = ((rows as f64) * columns * work * (isComplex<T>() ? 4 : isSingle<T>() ? 0.5 : 1)) / max(tiles, 1);
 }
 
 // @inline
 function enterProduct<T>(lane: Lane, phase: Phase, rows: i32, columns: i32, depth: i32): void {
   lane.tileRows = pieces(slivers<T>(rows), TILE_ROWS);
   const tiles = lane.tileRows * pieces(slivers<T>(columns), TILE_COLUMNS);
-  enter<T>(lane, phase, tiles, rows - (columns >> 1), columns, depth);
+  enter<T>(lane, phase, tiles, rows - (columns >> 1), columns, depth + MOVE_WORK);
 }
 
 // @inline
@@ -156,33 +170,93 @@ function ask(lane: Lane, status: Status, bytes: i64): void {
   lane.wanted = bytes as f64;
 }
 
+/** Asks for more if there is not. */
+// @inline
+function hasStore(lane: Lane, bytes: i64): bool {
+  if (bytes <= ((lane.storeEnd - lane.store) as i64)) return true;
+  ask(lane, Status.NeedsStore, bytes);
+  return false;
+}
+
+/** Slivers of the panel of a front that takes its pivots in order. */
+// @inline
+function panelSlivers<T>(lane: Lane): i32 {
+  return slivers<T>(lane.tailRow + lane.m - lane.p);
+}
+
+/** Slivers in a tile of `PrepareBlock`. The first block has no product, and each tile reads its columns of B anew. */
+// @inline
+function preparedSlivers(lane: Lane): i32 {
+  return lane.blockStart === 0 ? 4 * STRIP : STRIP;
+}
+
+function openBlock<T>(lane: Lane): void {
+  const start = lane.q;
+  lane.panel -= ((start - lane.blockStart) as usize) * lane.stride;
+  lane.blockStart = start;
+  lane.q = min(lane.p, start + ORDERED_BLOCK);
+  const tiles = pieces(panelSlivers<T>(lane) - sliverOf<T>(start), preparedSlivers(lane));
+  enter<T>(lane, Phase.PrepareBlock, tiles, lane.m - start, lane.q - start, start + MOVE_WORK);
+}
+
+function openOrdered<T>(lane: Lane): void {
+  const problem = lane.problem;
+  const p = lane.p;
+  if (problem.keepsFactor) {
+    if (!hasStore(lane, factorBytes<T>(p, p, lane.m - p, problem.pivoted))) return;
+    lane.head = lane.store + (headOffset<T>(p, p, problem.pivoted) as usize);
+    lane.packedL = lane.store + (tailOffset<T>(p, p, problem.pivoted) as usize);
+  }
+  openBlock<T>(lane);
+}
+
 function openFront<T>(lane: Lane): void {
   const problem = lane.problem;
   lane.own = ownCount(problem.tree, lane.s);
-  lane.p = lane.own + (problem.pivoted ? countDelayed(lane) : 0);
-  lane.m = lane.p + get<i32>(problem.tree.tail, lane.s);
-  const bytes = layOut<T>(lane, lane.scratch, lane.p, lane.m, problem.keepsFactor);
+  const p = lane.own + (problem.pivoted ? countDelayed(lane) : 0);
+  lane.p = p;
+  lane.m = p + get<i32>(problem.tree.tail, lane.s);
+  lane.searches = lane.unstable || p > lane.own;
+  const bytes = lane.searches
+    ? layOutSearch<T>(lane, lane.scratch, p, lane.m, problem.keepsFactor)
+    : layOutOrdered<T>(lane, lane.scratch, p, lane.m, problem.keepsFactor);
   if (bytes > lane.scratchBytes) {
     ask(lane, Status.NeedsScratch, bytes);
     return;
   }
   lane.q = 0;
+  lane.blockStart = 0;
   lane.candidate = 0;
   lane.refusals = 0;
+  lane.unstable = false;
   listCandidates(lane);
-  enter<T>(lane, Phase.AssemblePanel, pieces(lane.p, STRIP), lane.m, lane.p, MOVE_WORK);
+  if (lane.searches) enter<T>(lane, Phase.AssemblePanel, pieces(p, STRIP), lane.m, p, MOVE_WORK);
+  else openOrdered<T>(lane);
+}
+
+/** The children's complements are still there, so a front that may pivot starts again, with a search. */
+function abandonOrder(lane: Lane): void {
+  if (lane.problem.pivoted) lane.phase = Phase.Idle;
+  else lane.status = Status.Failed;
 }
 
 /** Returns the work done. */
-function eliminateBlock<T>(lane: Lane): f64 {
+function eliminateInOrder<T>(lane: Lane): f64 {
+  factorDiagonal<T>(lane);
+  const depth = lane.q - lane.blockStart;
+  const tiles = lane.unstable ? 0 : pieces(panelSlivers<T>(lane) - slivers<T>(lane.q), STRIP);
+  enter<T>(lane, Phase.SolveBelow, tiles, lane.m - lane.q, depth, depth / 2 + 2 * MOVE_WORK);
+  return depth * depth * (depth / 4 + MOVE_WORK);
+}
+
+/** Returns the work done. */
+function eliminateBySearch<T>(lane: Lane): f64 {
   lane.blockStart = lane.q;
-  if (lane.problem.pivoted) eliminateStably<T>(lane);
-  else if (!eliminateInOrder<T>(lane)) lane.status = Status.Failed;
+  eliminateStably<T>(lane);
   const depth = lane.q - lane.blockStart;
   const rows = lane.m - lane.q;
-  const isDue = lane.q < lane.p || finishedRows(lane) < lane.m;
-  enter<T>(lane, Phase.FinishBlock, isDue ? pieces(slivers<T>(rows), STRIP) : 0, rows, depth, depth);
-  return ((finishedRows(lane) - lane.blockStart) as f64) * (depth + lane.refusals) * (depth + MOVE_WORK);
+  enter<T>(lane, Phase.PackBlock, lane.q < lane.p ? pieces(slivers<T>(rows), STRIP) : 0, rows, depth, MOVE_WORK);
+  return ((lane.m - lane.blockStart) as f64) * (depth + lane.refusals) * (depth + MOVE_WORK);
 }
 
 function placeComplement<T>(lane: Lane): usize {
@@ -210,26 +284,27 @@ function storeFront<T>(lane: Lane): void {
     lane.status = Status.Failed;
     return;
   }
-  const tail = tailOffset<T>(p, q, problem.pivoted);
-  const factorBytes = problem.keepsFactor ? tail + packedBytes<T>(r, q) : 0;
-  const bytes = factorBytes + delayedBytes<T>(p - q, r);
-  if (bytes > ((lane.storeEnd - lane.store) as i64)) {
-    ask(lane, Status.NeedsStore, bytes);
-    return;
-  }
+  const kept = problem.keepsFactor ? factorBytes<T>(p, q, r, problem.pivoted) : 0;
+  const bytes = kept + delayedBytes<T>(p - q, r);
+  if (!hasStore(lane, bytes)) return;
   const result = eliminated(problem.results, lane.s);
   result.p = p;
   result.q = q;
   result.factor = lane.store;
-  result.delayed = lane.store + (factorBytes as usize);
+  result.delayed = lane.store + (kept as usize);
   result.complement = placeComplement<T>(lane);
   lane.store += bytes as usize;
   if (q < p) storeDelayed<T>(lane, result.delayed);
   if (problem.keepsFactor) {
     storePivots<T>(lane, result.factor);
-    lane.packedL = result.factor + (tail as usize);
+    lane.packedL = result.factor + (tailOffset<T>(p, q, problem.pivoted) as usize);
   }
-  enter<T>(lane, Phase.PackFactor, pieces(slivers<T>(p) + slivers<T>(r), STRIP), lane.m, q, 2 * MOVE_WORK);
+  if (lane.searches) {
+    enter<T>(lane, Phase.PackFactor, pieces(slivers<T>(p) + slivers<T>(r), STRIP), lane.m, q, 2 * MOVE_WORK);
+    return;
+  }
+  for (let k = 0; problem.pivoted && k < p; k++) lane.negative += i32(get<f64>(lane.diagonal, k) < 0);
+  enterProduct<T>(lane, Phase.FormComplement, r, r, q);
 }
 
 function closeFront<T>(lane: Lane): void {
@@ -244,60 +319,74 @@ function closeFront<T>(lane: Lane): void {
   if (++lane.s === lane.end) lane.status = Status.Finished;
 }
 
-/** Does the serial work between two phases, and returns its amount. After a request for memory it is called again. */
-function nextPhase<T>(lane: Lane): f64 {
-  const r = lane.m - lane.p;
+function nextPhaseOfSearch<T>(lane: Lane): f64 {
   switch (lane.phase) {
-    case Phase.Idle:
-      openFront<T>(lane);
-      break;
     case Phase.AssemblePanel:
-      return eliminateBlock<T>(lane);
-    case Phase.FinishBlock:
+      return eliminateBySearch<T>(lane);
+    case Phase.PackBlock:
       if (lane.q === lane.p) storeFront<T>(lane);
       else enterProduct<T>(lane, Phase.UpdatePanel, lane.m - lane.q, lane.p - lane.q, lane.q - lane.blockStart);
       break;
     case Phase.UpdatePanel:
-      if (!isExhausted(lane)) return eliminateBlock<T>(lane);
+      if (!isExhausted(lane)) return eliminateBySearch<T>(lane);
       storeFront<T>(lane);
       break;
-    case Phase.PackFactor:
-      enterProduct<T>(lane, Phase.FormComplement, r, r, lane.q);
-      break;
-    case Phase.FormComplement:
-      enter<T>(lane, Phase.AssembleComplement, pieces(r, STRIP), r, r, MOVE_WORK);
-      break;
     default:
-      closeFront<T>(lane);
+      enterProduct<T>(lane, Phase.FormComplement, lane.m - lane.p, lane.m - lane.p, lane.q);
   }
   return 0;
 }
 
-function doTile<T>(lane: Lane, tile: i32): void {
+/** Does the serial work between two phases, and returns its amount. After a request for memory it is called again. */
+function nextPhase<T>(lane: Lane): f64 {
+  switch (lane.phase) {
+    case Phase.Idle:
+      openFront<T>(lane);
+      break;
+    case Phase.PrepareBlock:
+      return eliminateInOrder<T>(lane);
+    case Phase.SolveBelow:
+      if (lane.unstable) abandonOrder(lane);
+      else if (lane.q < lane.p) openBlock<T>(lane);
+      else storeFront<T>(lane);
+      break;
+    case Phase.FormComplement:
+      closeFront<T>(lane);
+      break;
+    default:
+      if (!isSingle<T>()) return nextPhaseOfSearch<T>(lane);
+  }
+  return 0;
+}
+
+function doTileOfSearch<T>(lane: Lane, tile: i32): void {
   const begin = tile * STRIP;
   const end = begin + STRIP;
   switch (lane.phase) {
     case Phase.AssemblePanel:
-      assemblePanel<T>(lane, begin, min(end, lane.p));
+      assemblePanel<T>(lane, begin, min(end, lane.p), 0, (lane.stride / sizeof<T>()) as i32);
       break;
-    case Phase.FinishBlock:
-      if (finishedRows(lane) < lane.m) {
-        finishRows<T>(lane, lane.q + begin * height<T>(), min(lane.q + end * height<T>(), lane.m));
-      }
-      if (lane.q < lane.p) packBlock<T>(lane, begin, min(end, slivers<T>(lane.m - lane.q)));
+    case Phase.PackBlock:
+      packBlock<T>(lane, begin, min(end, slivers<T>(lane.m - lane.q)));
       break;
     case Phase.UpdatePanel:
       updatePanel<T>(lane, (tile % lane.tileRows) * TILE_ROWS, (tile / lane.tileRows) * TILE_COLUMNS);
       break;
-    case Phase.PackFactor:
-      packFactor<T>(lane, begin, min(end, slivers<T>(lane.p) + slivers<T>(lane.m - lane.p)));
-      break;
-    case Phase.FormComplement:
-      formComplement<T>(lane, (tile % lane.tileRows) * TILE_ROWS, (tile / lane.tileRows) * TILE_COLUMNS);
-      break;
     default:
-      assembleComplement<T>(lane, begin, end);
+      packFactor<T>(lane, begin, min(end, slivers<T>(lane.p) + slivers<T>(lane.m - lane.p)));
   }
+}
+
+function doTile<T>(lane: Lane, tile: i32): void {
+  if (lane.phase === Phase.PrepareBlock) {
+    const top = sliverOf<T>(lane.blockStart) + tile * preparedSlivers(lane);
+    prepareBlock<T>(lane, top, min(top + preparedSlivers(lane), panelSlivers<T>(lane)));
+  } else if (lane.phase === Phase.SolveBelow) {
+    const top = slivers<T>(lane.q) + tile * STRIP;
+    solveBelow<T>(lane, top, min(top + STRIP, panelSlivers<T>(lane)));
+  } else if (lane.phase === Phase.FormComplement) {
+    formComplement<T>(lane, (tile % lane.tileRows) * TILE_ROWS, (tile / lane.tileRows) * TILE_COLUMNS);
+  } else if (!isSingle<T>()) doTileOfSearch<T>(lane, tile);
 }
 
 function step<T>(lane: Lane, shares: bool): f64 {
@@ -316,8 +405,12 @@ export function advanceLanes(chunk: i32, lanes: usize, stopped: usize, quorum: i
   const lane = changetype<Lane>(address(lanes, chunk));
   lane.status = Status.Running;
   let work: f64 = 0;
-  do work += STEP_WORK + (lane.problem.complex ? step<v128>(lane, shares) : step<f64>(lane, shares));
-  while (lane.status === Status.Running && work < ROUND_WORK && atomic.load<i32>(stopped) < quorum);
+  const scalar = lane.problem.scalar;
+  do {
+    work += STEP_WORK;
+    if (scalar === Scalar.Double) work += step<f64>(lane, shares);
+    else work += scalar === Scalar.Single ? step<f32>(lane, shares) : step<v128>(lane, shares);
+  } while (lane.status === Status.Running && work < ROUND_WORK && atomic.load<i32>(stopped) < quorum);
   atomic.add<i32>(stopped, 1);
 }
 
@@ -330,7 +423,8 @@ export function helpLanes(chunk: i32, lanes: usize, count: i32): void {
     for (; work < ROUND_WORK; work += lane.tileWork) {
       const tile = atomic.add<i32>(record + offsetof<Lane>('tile'), 1);
       if (tile >= lane.tiles) break;
-      if (lane.problem.complex) doTile<v128>(lane, tile);
+      if (lane.problem.scalar === Scalar.Complex) doTile<v128>(lane, tile);
+      else if (lane.problem.scalar === Scalar.Single) doTile<f32>(lane, tile);
       else doTile<f64>(lane, tile);
     }
   }

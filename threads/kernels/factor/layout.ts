@@ -1,24 +1,29 @@
 // How fronts lie in memory. Sizes are 64-bit, because they are also asked of factors that will not fit.
 //
 // A front has p candidate rows (its own and those delayed by its children), q of which become pivots, and a tail of r.
-// L is kept in slivers: 4 real or 2 complex rows, column after column, so that products and solves read straight on.
-import { isComplex } from './scalar';
+// L is kept in slivers: 32 bytes of rows, column after column, so that products and solves read straight on.
 
 /** Bytes in one column of a sliver. */
 export const SLIVER: usize = 32;
 
-/** Pivots between two updates of the panel. More make the update faster and the serial part longer. */
+/** Pivots between two updates of the panel, with and without a search. More make the serial part longer. */
 export const BLOCK: i32 = 32;
+export const ORDERED_BLOCK: i32 = 64;
 
 /** Rows in a sliver. */
 // @inline
 export function height<T>(): i32 {
-  return isComplex<T>() ? 2 : 4;
+  return 32 >> (alignof<T>() as i32);
+}
+
+// @inline
+export function sliverOf<T>(row: i32): i32 {
+  return row >> (5 - (alignof<T>() as i32));
 }
 
 // @inline
 export function slivers<T>(rows: i32): i32 {
-  return (rows + height<T>() - 1) >> (isComplex<T>() ? 1 : 2);
+  return sliverOf<T>(rows + height<T>() - 1);
 }
 
 // @inline
@@ -67,7 +72,7 @@ export function headOffset<T>(p: i32, q: i32, pivoted: bool): i64 {
 /** Bytes in the first `count` slivers of a head. Each ends with its diagonal block, or at column q. */
 // @inline
 export function headBytes<T>(count: i32, q: i32): i64 {
-  const short = min(count, q / height<T>()) as i64;
+  const short = min(count, sliverOf<T>(q)) as i64;
   return (((short * (short + 1)) >> 1) * height<T>() + (count - short) * q) * (SLIVER as i64);
 }
 
@@ -79,6 +84,12 @@ export function tailOffset<T>(p: i32, q: i32, pivoted: bool): i64 {
 // @inline
 export function delayedBytes<T>(count: i32, r: i32): i64 {
   return labelBytes(count) + aligned((count as i64) * (count + r) * (sizeof<T>() as i64));
+}
+
+/** Bytes of a stored factor. */
+// @inline
+export function factorBytes<T>(p: i32, q: i32, r: i32, pivoted: bool): i64 {
+  return tailOffset<T>(p, q, pivoted) + packedBytes<T>(r, q);
 }
 
 /** A complement is a lower triangle in strips as wide as a sliver is high. This is where a strip starts. */
@@ -95,7 +106,7 @@ export function complementBytes<T>(r: i32): i64 {
 /** Where row 0 of column j of a complement would lie. */
 // @inline
 export function complementColumn<T>(complement: usize, r: i32, j: i32): usize {
-  const strip = j >> (isComplex<T>() ? 1 : 2);
+  const strip = sliverOf<T>(j);
   const before = (j & (height<T>() - 1)) * (slivers<T>(r) - strip) - strip;
   return complement + ((stripOffset<T>(r, strip) + (before as i64) * (SLIVER as i64)) as usize);
 }

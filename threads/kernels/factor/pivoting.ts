@@ -43,7 +43,7 @@ function tryColumn<T>(front: Front, c: i32, u: usize): f64 {
     }
     set<v128>(front.weights, k - start, conj<T>(weight));
   }
-  subtractColumns<T>(at<T>(u, q), front.m - q, entry<T>(front, q, start), front.stride, front.weights, q - start, 1);
+  subtractColumns<T>(at<T>(u, q), front.m - q, entry<T>(front, q, start), front.stride, front.weights, q - start);
   const diagonal = load<f64>(at<T>(u, c));
   storeScalar<T>(at<T>(u, c), f64x2.splat(0));
   return diagonal;

@@ -41,3 +41,21 @@ export function roundScale(chunk: i32, size: i32, n: i32, scale: usize): void {
     set<u64>(scale, i, (get<u64>(scale, i) + ((1 as u64) << 51)) & ((0x7ff as u64) << 52));
   }
 }
+
+/** The scale that gives a unit diagonal; 1 for a row whose diagonal entry is not a positive number. */
+export function scaleDiagonal(
+  chunk: i32,
+  bounds: usize,
+  rowPtr: usize,
+  colIdx: usize,
+  values: usize,
+  scale: usize,
+): void {
+  for (let i = get<i32>(bounds, chunk); i < get<i32>(bounds, chunk + 1); i++) {
+    let e = get<i32>(rowPtr, i);
+    const end = get<i32>(rowPtr, i + 1);
+    while (e < end && get<i32>(colIdx, e) !== i) e++;
+    const diagonal = e < end ? get<f64>(values, e) : 0;
+    set<f64>(scale, i, diagonal > 0 && diagonal <= f64.MAX_VALUE ? 1 / sqrt(diagonal) : 1);
+  }
+}

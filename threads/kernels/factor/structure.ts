@@ -65,7 +65,7 @@ export function placeEntries(
     const rows = tailIn(tree, tree.rows, s);
     for (let i = 0; i < own; i++) set<i32>(placeOf, first + i, i);
     for (let i = 0; i < tail; i++) set<i32>(placeOf, get<i32>(rows, i), own + i);
-    for (let i = tail; (i & 3) !== 0; i++) set<i32>(rows, i, get<i32>(rows, i - 1));
+    for (let i = tail; (i & 7) !== 0; i++) set<i32>(rows, i, get<i32>(rows, i - 1));
     for (let j = first; j < first + own; j++) {
       const row = get<i32>(tree.permutation, j);
       for (let e = get<i32>(rowPtr, row), last = get<i32>(rowPtr, row + 1); e < last; e++) {

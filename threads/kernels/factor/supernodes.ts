@@ -63,7 +63,7 @@ export function numberSupernodes(record: usize, n: i32, counts: usize, width: us
     set<i32>(supernodeOf, j, s);
     set<i32>(tree.first, s + 1, get<i32>(tree.first, s) + get<i32>(width, j));
     set<i32>(tree.tail, s, tail);
-    set<i32>(tree.tailStart, s, (tail + 3) & ~3);
+    set<i32>(tree.tailStart, s, (tail + 7) & ~7);
     set<i32>(tree.child, s, -1);
     s++;
   }

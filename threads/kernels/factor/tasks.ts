@@ -1,7 +1,8 @@
 // Cutting the postorder into tasks, and the memory that each needs.
 import { get, set } from '../access';
-import { Front, layOut } from './front';
-import { complementBytes, packedBytes, tailOffset } from './layout';
+import { Front, layOutOrdered, layOutSearch, Problem } from './front';
+import { complementBytes, factorBytes } from './layout';
+import { Scalar } from './scalar';
 import { ownCount, Tree } from './tree';
 
 /** The fixed price of a front, in multiply-adds of the factorisation and in entries read by a solve. */
@@ -75,7 +76,8 @@ export function cutTasks(record: usize, count: i32, cost: usize, grain: f64, bou
   return tasks;
 }
 
-function measure<T>(tree: Tree, begin: i32, end: i32, pivoted: bool, keeps: bool, front: Front, sizes: usize): i32 {
+function measure<T>(problem: Problem, begin: i32, end: i32, front: Front, sizes: usize): i32 {
+  const tree = problem.tree;
   let store: f64 = 0;
   let handover: f64 = 0;
   let scratch: i64 = 0;
@@ -86,8 +88,9 @@ function measure<T>(tree: Tree, begin: i32, end: i32, pivoted: bool, keeps: bool
     const p = ownCount(tree, s);
     const r = get<i32>(tree.tail, s);
     const parent = get<i32>(tree.parent, s);
-    store += (tailOffset<T>(p, p, pivoted) + packedBytes<T>(r, p)) as f64;
-    scratch = max(scratch, layOut<T>(front, 0, p, p + r, keeps));
+    store += factorBytes<T>(p, p, r, problem.pivoted) as f64;
+    scratch = max(scratch, layOutOrdered<T>(front, 0, p, p + r, problem.keepsFactor));
+    if (problem.pivoted) scratch = max(scratch, layOutSearch<T>(front, 0, p, p + r, problem.keepsFactor));
     lastParent = max(lastParent, parent);
     if (parent >= end) handover += complementBytes<T>(r) as f64;
     else stack += complementBytes<T>(r);
@@ -107,18 +110,10 @@ function measure<T>(tree: Tree, begin: i32, end: i32, pivoted: bool, keeps: bool
  * Writes the bytes of L, scratch, stack and handover that a range needs if no pivot is delayed. Returns the last
  * supernode that has a child in it. `lane` is any spare record.
  */
-export function measureTask(
-  record: usize,
-  begin: i32,
-  end: i32,
-  complex: bool,
-  pivoted: bool,
-  keepsFactor: bool,
-  lane: usize,
-  sizes: usize,
-): i32 {
-  const tree = changetype<Tree>(record);
+export function measureTask(record: usize, begin: i32, end: i32, lane: usize, sizes: usize): i32 {
+  const problem = changetype<Problem>(record);
   const front = changetype<Front>(lane);
-  if (complex) return measure<v128>(tree, begin, end, pivoted, keepsFactor, front, sizes);
-  return measure<f64>(tree, begin, end, pivoted, keepsFactor, front, sizes);
+  if (problem.scalar === Scalar.Complex) return measure<v128>(problem, begin, end, front, sizes);
+  if (problem.scalar === Scalar.Single) return measure<f32>(problem, begin, end, front, sizes);
+  return measure<f64>(problem, begin, end, front, sizes);
 }

@@ -18,7 +18,7 @@ export class Tree {
   parity: usize;
   /** How many rows lie below the own ones: the tail. */
   tail: usize;
-  /** Where a tail starts in `rows` and `relative`. It is padded to a multiple of 4 with its last row. */
+  /** Where a tail starts in `rows` and `relative`. It is padded to a multiple of 8 with its last row. */
   tailStart: usize;
   rows: usize;
   /** For each row of a tail, its place among the parent's own rows and tail. */

@@ -1,5 +1,6 @@
 // Packing the pivots' columns into slivers, and the products L D L* that update the panel and form the complement.
 import { at, column, get, set } from '../access';
+import { assembleComplement } from './assemble';
 import { subtractProduct } from './dense';
 import { entry, Front, startsPair } from './front';
 import { eliminated, headBytes, headOffset, height, labelBytes, SLIVER, slivers, stripOffset } from './layout';
@@ -8,7 +9,7 @@ import { conj, normSquared, scaled, storeScalar, times } from './scalar';
 /** A tile of a product, in slivers, and the depth of one sweep over it. Its part of L then fills 256 KiB of cache. */
 export const TILE_ROWS: i32 = 64;
 export const TILE_COLUMNS: i32 = 32;
-const SWEEP: i32 = 128;
+export const SWEEP: i32 = 128;
 
 /** Copies the sliver of L that starts in `row`, from column `begin` up to `end`. */
 // @inline
@@ -29,7 +30,7 @@ function packLD<T>(front: Front, begin: i32, from: usize, to: usize): void {
     v128.store(to + offset, scaled(v128.load(from + offset), get<f64>(diagonal, k)));
     v128.store(to + offset, scaled(v128.load(from + offset, 16), get<f64>(diagonal, k)), 16);
   }
-  if (front.problem.pivoted) addPairs<T>(front, begin, from, to);
+  addPairs<T>(front, begin, from, to);
 }
 
 function addPairs<T>(front: Front, begin: i32, from: usize, to: usize): void {
@@ -90,13 +91,14 @@ export function packFactor<T>(front: Front, begin: i32, end: i32): void {
   }
 }
 
-/** Sets one tile of the complement to -L D L*. */
+/** Sets one tile of the complement to the children's share less L D L*. */
 export function formComplement<T>(front: Front, top: i32, left: i32): void {
   const r = front.m - front.p;
   const complement = eliminated(front.problem.results, front.s).complement;
   const step = (front.q as usize) * SLIVER;
   const bottom = min(top + TILE_ROWS, slivers<T>(r));
   const right = min(left + TILE_COLUMNS, bottom);
+  if (left >= right) return;
   for (let k = 0; k === 0 || k < front.q; k += SWEEP) {
     const depth = min(SWEEP, front.q - k);
     for (let j = left; j < right; j++) {
@@ -107,6 +109,7 @@ export function formComplement<T>(front: Front, top: i32, left: i32): void {
       subtractProduct<T>(c, ((slivers<T>(r) - j) as usize) * SLIVER, a, step, bottom - i, b, depth, k === 0);
     }
   }
+  assembleComplement<T>(front, left * height<T>(), right * height<T>(), top * height<T>(), bottom * height<T>());
 }
 
 /** Stores the labels and the inverse of D, in which a zero pivot stays zero. */
@@ -114,6 +117,7 @@ export function storePivots<T>(front: Front, factor: usize): void {
   for (let i = 0; i < front.p; i++) set<i32>(factor, i, get<i32>(front.labels, i));
   const diagonal = factor + (labelBytes(front.p) as usize);
   const subdiagonal = at<f64>(diagonal, front.q);
+  for (let k = 0; front.problem.pivoted && k < front.q; k++) storeScalar<T>(at<T>(subdiagonal, k), f64x2.splat(0));
   for (let k = 0; k < front.q; k++) {
     const a = get<f64>(front.diagonal, k);
     if (startsPair(front, k)) {
