@@ -53,17 +53,21 @@ export class Unpacker {
   private unpacked = 0;
 
   constructor(
-    private readonly place: string,
+    readonly place: string,
     private readonly fileBytes: number,
   ) {}
 
-  /** `size` is what the file says that `packed` unpacks to. */
-  async inflate(packed: Buffer, size: number, framing: 'zlib' | 'raw'): Promise<Buffer> {
+  /** Counts a part that the file says to unpack to `size` bytes. */
+  reserve(size: number): void {
     this.unpacked += size;
     checkUnpacked(this.place, this.fileBytes, this.unpacked, LIMITS.declaredAllowance);
     if (size > LIMITS.wholeBytes)
       throw tooLarge(this.place, `the limit for one array is ${formatBytes(LIMITS.wholeBytes)}`);
     checkMemory(this.place, this.unpacked);
+  }
+
+  async inflate(packed: Buffer, size: number, framing: 'zlib' | 'raw'): Promise<Buffer> {
+    this.reserve(size);
     try {
       // One output chunk of the whole size spares zlib's final concatenation.
       const options = { maxOutputLength: size + 8, chunkSize: Math.min(size, 2 ** 30) + 64 };

@@ -20,6 +20,49 @@ const FOREIGN: [RegExp, string][] = [
   ],
 ];
 
+const AS_MATRIX_MARKET = 'Save the matrix as Matrix Market';
+const AS_EDGES = 'Write one edge a line, from, to and perhaps a weight, as networkx.write_weighted_edgelist does';
+
+/** Text that has no banner of ours, and whose lines could pass for edges or for a table. By its head, or its name. */
+const LOOKALIKES: [head: RegExp, cause: string, name?: RegExp][] = [
+  [
+    /^\*(NODE|ELEMENT|HEADING|INCLUDE|PART|STEP)\s*(,|$)/im,
+    'it is an input deck, not a matrix. For CalculiX, give it a step with *FREQUENCY, SOLVER=MATRIXSTORAGE, run it, and then: lowmode solve JOB.sti --mass JOB.mas --mesh JOB.inp. For Abaqus, the step is *MATRIX GENERATE, STIFFNESS, MASS and *MATRIX OUTPUT, STIFFNESS, MASS, FORMAT=MATRIX INPUT, which write JOB_STIF1.mtx and JOB_MASS1.mtx',
+  ],
+  [
+    /^(\/PREP7|NBLOCK,)/im,
+    'it is an ANSYS input file, not a matrix. Export K and M from JOB.full with HBMAT, or with *SMAT and *EXPORT',
+  ],
+  [
+    /^\$MeshFormat/m,
+    'it is a gmsh mesh, not a matrix. Pass the matrices that were assembled on it, and this file as --mesh',
+  ],
+  [
+    /^%?Mat Object:|^row \d+: *\(\d+,/m,
+    "it is PETSc's text view of a matrix, which is rounded. Write it with a binary viewer: -mat_view binary:A.petsc",
+  ],
+  [
+    /^ *\(\d+, ?\d+\)\s+[-+.\d]/m,
+    `it is a matrix as deal.II, SciPy or MATLAB print it, which is rounded. ${AS_MATRIX_MARKET}`,
+  ],
+  [/^\S+( \d+:[-+.\de]+){2}/m, `it is in the format of LIBSVM. ${AS_MATRIX_MARKET}`],
+  [/^p +[a-z]+ +\d+ +\d+\s*$|^(e \d+ \d+\r?\n){3}/m, `it is a DIMACS graph. ${AS_EDGES}`],
+  [/^\*(vertices|network)\b/im, `it is a Pajek network. ${AS_EDGES}`],
+  [/^\s{0,80}graph\s*\[/m, `it is a GML graph. ${AS_EDGES}`],
+  [/^(strict )?(di)?graph\b.*\{/m, `it is a Graphviz graph. ${AS_EDGES}`],
+  [/<(graphml|gexf)\b/, `it is a GraphML or GEXF graph. ${AS_EDGES}`],
+  [/^(\S+[ \t](pp|pd)[ \t].*\r?\n){3}/m, `it is a Cytoscape SIF network. ${AS_EDGES}`, /\.sif(\.gz)?$/i],
+  [/^# GMT .*\r?\n# .*\r?\n/m, `it is an adjacency list. ${AS_EDGES}`, /adjlist(\.gz)?$/i],
+  [/^# vtk DataFile|<VTKFile\b/, 'it is a VTK file, not a matrix'],
+  [/^\s*(<\?xml|\{\s*"|\[\s*[[{])/, `it is XML or JSON. ${AS_MATRIX_MARKET}`],
+];
+
+export function refuseLookalike(source: Source): void {
+  const head = source.head.toString('latin1');
+  const known = LOOKALIKES.find(([pattern, , name]) => pattern.test(head) || name?.test(source.name));
+  if (known) throw source.error(known[1]);
+}
+
 /** Refuses a file that is known to be no matrix. `text` is `bytes` after `asText`. */
 export function refuseForeign(bytes: Source, text: Source): void {
   const head = text.head.toString('latin1', 0, 1024);

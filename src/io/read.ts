@@ -1,6 +1,6 @@
 import { checkCallOptions } from '../linalg/call-options.js';
 import type { CsrMatrix } from '../linalg/matrix.js';
-import { refuseForeign } from './foreign.js';
+import { refuseForeign, refuseLookalike } from './foreign.js';
 import { type Format, type MatrixFile, type ReadOptions, refuseName } from './format.js';
 import { abaqus } from './formats/abaqus.js';
 import { abaqusElement } from './formats/abaqus-element.js';
@@ -8,20 +8,38 @@ import { calculix } from './formats/calculix.js';
 import { harwellBoeing } from './formats/harwell-boeing.js';
 import { matlab } from './formats/matlab.js';
 import { matlab4 } from './formats/matlab4.js';
+import { matlab73 } from './formats/matlab73.js';
 import { matrixMarket } from './formats/matrix-market.js';
 import { nastran } from './formats/nastran.js';
 import { npy } from './formats/npy.js';
 import { npz } from './formats/npz.js';
+import { octave } from './formats/octave.js';
+import { output4, output4Binary } from './formats/output4.js';
 import { petsc } from './formats/petsc.js';
 import { dense, triplets } from './formats/table.js';
 import { tar } from './formats/tar.js';
-import { edgeList } from './graph/edge-list.js';
+import { edgeList, mayListEdges } from './graph/edge-list.js';
 import { metis } from './graph/metis.js';
 import { asText } from './lines.js';
 import { type Source, withSource } from './source.js';
 
 /** Formats with a signature. It outranks the option `format`, which may have been meant for the other file of a pencil. */
-const SIGNED = [matlab, npz, npy, petsc, tar, matlab4, matrixMarket, harwellBoeing, nastran, abaqusElement];
+const SIGNED = [
+  matlab,
+  matlab73,
+  npz,
+  npy,
+  petsc,
+  output4Binary,
+  tar,
+  matlab4,
+  matrixMarket,
+  harwellBoeing,
+  output4,
+  octave,
+  abaqusElement,
+  nastran,
+];
 
 /** The first that matches reads the file. */
 export const FORMATS: Format[] = [...SIGNED, abaqus, calculix, metis, edgeList, triplets, dense];
@@ -45,12 +63,29 @@ export async function readMatrixFile(path: string | URL, options: ReadOptions = 
 }
 
 /** Reads a source that is already open. */
-export async function readSource(bytes: Source, options: ReadOptions): Promise<MatrixFile> {
+export function readSource(bytes: Source, options: ReadOptions): Promise<MatrixFile> {
+  return readAs(FORMATS, bytes, options);
+}
+
+/** For a source that is known to hold a graph: a plain table of numbers then lists edges, between ids of any size. */
+export function readGraph(bytes: Source, options: ReadOptions): Promise<MatrixFile> {
+  const edges: Format = { ...edgeList, matches: (_, source) => mayListEdges(source) };
+  return readAs(
+    FORMATS.map((format) => (format === edgeList ? edges : format)),
+    bytes,
+    options,
+  );
+}
+
+async function readAs(formats: Format[], bytes: Source, options: ReadOptions): Promise<MatrixFile> {
   const find = (kind: Format['kind'], source: Source) => {
     const head = source.head.toString('latin1');
     const matches = (format: Format) => format.kind === kind && format.matches(head, source);
-    if (!options.format) return FORMATS.find(matches);
-    return SIGNED.find(matches) ?? FORMATS.find((format) => format.kind === kind && format.name === options.format);
+    const signed = SIGNED.find(matches);
+    if (signed) return signed;
+    if (options.format) return formats.find((format) => format.kind === kind && format.name === options.format);
+    if (kind === 'text') refuseLookalike(source);
+    return formats.slice(SIGNED.length).find(matches);
   };
   let source = bytes;
   let format = find('binary', source);
@@ -61,5 +96,9 @@ export async function readSource(bytes: Source, options: ReadOptions): Promise<M
   }
   if (!format) throw source.error('it is not a matrix in a format that lowmode knows');
   if (!format.named) refuseName(source, options);
-  return { format: format.name, notes: [], ...(await format.read(source, options, readSource)) };
+  return {
+    format: format.name,
+    notes: [],
+    ...(await format.read(source, options, (inner, given) => readAs(formats, inner, given))),
+  };
 }

@@ -1,7 +1,6 @@
 import type { ReadOptions } from '../io/format.js';
-import { readGraph } from '../io/graph/read.js';
 import { findMeshFormat } from '../io/mesh/read.js';
-import { READ_OPTIONS, readMatrixFile, readSource } from '../io/read.js';
+import { READ_OPTIONS, readGraph, readMatrixFile, readSource } from '../io/read.js';
 import { toPath, withSource } from '../io/source.js';
 import { flag } from '../io/words.js';
 import { checkCallOptions } from '../linalg/call-options.js';

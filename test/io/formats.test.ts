@@ -5,11 +5,17 @@ import {
   CLOSED,
   dmig,
   harwellBoeing,
+  hdf5Full,
+  hdf5Sparse,
   MATRIX_MARKET,
   mat,
   matComplex,
+  matFull,
+  matHdf5,
   matSparse,
   npy,
+  output4Text,
+  petsc,
   SAMPLES,
   tar,
   zip,
@@ -43,6 +49,9 @@ describe('a file of several matrices', () => {
     ['matlab', mat(matSparse('K', 2), matSparse('M'))],
     ['nastran', dmig('K').replace('6.0', '7.0') + dmig('M')],
     ['tar', tar({ 'K.mtx': other, 'M.mtx': MATRIX_MARKET })],
+    ['matlab-7.3', matHdf5((file) => [hdf5Full(file, 'K'), hdf5Sparse(file, 'M')])],
+    ['output4', output4Text('K').replace('6.0', '7.0') + output4Text('M')],
+    ['matlab, a full and a sparse one', mat(matFull('K'), matSparse('M'))],
     ['a table', 'row,col,K,M\n1,1,1,4\n2,1,1,-1.5\n2,2,1,5\n3,2,1,.25\n3,3,1,6000\n'],
   ])('%s lists them, and gives the one named', async (_, content) => {
     await expect(read(content)).rejects.toThrow(/several matrices. Pick one of 'K', 'M' with --name/);
@@ -55,6 +64,54 @@ describe('a file of several matrices', () => {
       await expect(read(content, { name: 'M' })).rejects.toMatchObject({ code: 'INVALID_OPTION' });
     }
   });
+});
+
+describe('PETSc', () => {
+  /** Two nodes of two freedoms, and the blocks that SBAIJ keeps of it. */
+  const whole = [
+    [9, 1, 2, 0],
+    [1, 8, 3, 4],
+    [2, 3, 7, 5],
+    [0, 4, 5, 6],
+  ];
+  const stored = (size) => petsc(whole, (i, j) => Math.floor(j / size) >= Math.floor(i / size));
+
+  test.each([1, 2, 4])('upper blocks of size %i give the whole matrix', async (size) => {
+    expect(await readDense(stored(size))).toEqual(whole);
+  });
+
+  test('an unsymmetric matrix is left as it is', async () => {
+    const hessenberg = whole.map((row, i) => row.map((entry, j) => (j >= i - 1 ? entry : 0)));
+    expect(await readDense(petsc(hessenberg, (i, j) => j >= i - 1))).toEqual(hessenberg);
+  });
+
+  test('matrices are named by their places, also among vectors', async () => {
+    const vector = Buffer.concat([Buffer.from(Int32Array.of(1211214, 2).buffer).swap32(), Buffer.alloc(16)]);
+    const file = Buffer.concat([vector, stored(2), vector, CLOSED['petsc, 32-bit']]);
+    await expect(read(file)).rejects.toThrow(/Pick one of '1', '2'/);
+    expect([await readDense(file, { name: '1' }), await readDense(file, { name: '2' })]).toEqual([whole, SAMPLE]);
+    await expect(read(file.subarray(0, -8), { name: '1' })).rejects.toThrow(/truncated/);
+  });
+});
+
+describe('NASTRAN', () => {
+  const lines = dmig('K').split('\n');
+
+  test('INCLUDE is followed, also over two lines, and nothing after ENDDATA is read', async () => {
+    save(`${lines.slice(4).join('\n')}`, 'Rest.pch');
+    const deck = `${lines.slice(0, 4).join('\n')}\ninclude 'Re\n  st.pch'\nENDDATA\nDMIG,K,10,3,,10,3,1.\n`;
+    expect(await readDense(deck)).toEqual(SAMPLE);
+    await expect(read(deck.replace('st.pch', 'al.pch'))).rejects.toThrow(/input:6: it includes 'Real.pch'/);
+    save("INCLUDE 'input'\n", 'Rest.pch');
+    await expect(read(deck)).rejects.toThrow(/includes itself/);
+  });
+
+  test.each(['GRID    7               0.      0.      0.\n', '$ a comment\n'])(
+    'a matrix is found after 100 kB of %j',
+    async (line) => {
+      expect(await readDense(line.repeat(1e5 / line.length) + dmig('K'))).toEqual(SAMPLE);
+    },
+  );
 });
 
 describe('labels', () => {
@@ -85,7 +142,7 @@ describe('labels', () => {
 const flipped = (bytes, at) => Buffer.from(bytes).fill(bytes[at] ^ 1, at, at + 1);
 
 test.each([
-  [Buffer.from(`${'MATLAB 7.3'.padEnd(124)}\0\x02IM`), /version 7.3.*'-v7'/],
+  [Buffer.from(`${'MATLAB 7.3'.padEnd(124)}\0\x02IM`), /HDF5 data cannot be read/],
   [npy('|O', '', 'pickle'), /scipy.sparse.save_npz/],
   [npy('<f8', '2, 3', Buffer.alloc(48)), /not square: it has 2 rows and 3 columns/],
   [npy('<f8', '1, 1', Buffer.alloc(8, 0xff)), /row 1, column 1 .* not a finite number/],
@@ -97,6 +154,17 @@ test.each([
   [dmig('K').split('\n').slice(0, 6).join('\n').concat('\n'), /2 of the 3 columns.*truncated/],
   [`${SAMPLES['abaqus, matrix input'].repeat(3)}7,1, 7\n`, /input:16: '7,1, 7' is not five numbers/],
   [SAMPLES['abaqus-element, two nodes'].replace('0., .25, 6.E3\n', ''), /truncated/],
+  [SAMPLES['octave, sparse'].replace('3 3 6000\n', ''), /6 entries, and its header states 7/],
+  [SAMPLES['octave, full'].replaceAll(': 3', ': 4'), /3 of the 4 rows that its header states/],
+  [output4Text('K').replace(/ +3 +2 +2\n.*\n/, '       3       2       2\n 1.0\n'), /'K' is truncated or damaged/],
+  ['** a job\n*Heading\n*Node\n1, 0., 0., 0.\n', /input deck.*SOLVER=MATRIXSTORAGE.*MATRIX GENERATE/],
+  ['SOL 103\nCEND\nBEGIN BULK\nGRID,1,,0.,0.,0.\n', /without a DMIG matrix.*DMIGPCH/],
+  ['$MeshFormat\n4.1 0 8\n$EndMeshFormat\n', /gmsh mesh.*--mesh/],
+  ['(0,0) 2.0\n(0,1) -1.0\n(1,0) -1.0\n', /deal.II/],
+  ['Mat Object: 1 MPI process\n  type: seqaij\nrow 0: (0, 2.)  (1, -1.)\n', /PETSc's text view/],
+  ['c a graph\np edge 3 2\ne 1 2\ne 2 3\n', /DIMACS/],
+  ['*Vertices 3\n*Edges\n1 2\n2 3\n1 3\n', /Pajek/],
+  [`${'a line of a log\n'.repeat(30)}1 1 4\n2 2 5\n`, /input:1: .*too many for a title/],
   ['BZh91AY&SY', /bzip2 -dc/],
   ['version https://git-lfs.github.com/spec/v1\n', /git lfs pull/],
   ['<!DOCTYPE html>\n<p>1 2 3', /web page/],

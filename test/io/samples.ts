@@ -1,5 +1,6 @@
 /** One small file of every format, each built here from its specification. All but the complex ones spell `SAMPLE`. */
 import { crc32, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
+import * as hdf5 from 'h5wasm';
 import { SAMPLE } from './files.js';
 
 const POINTERS = [0, 2, 5, 7];
@@ -64,7 +65,7 @@ export function tar(members) {
     );
     return join(header, padded(content, 512));
   });
-  return join(...blocks, Buffer.alloc(512));
+  return join(...blocks, Buffer.alloc(1024));
 }
 
 const element = (type, content) => join(i32(type, content.length), padded(content, 8));
@@ -79,9 +80,60 @@ export const matSparse = (name, scale = 1) =>
     element(5, i32(...POINTERS)),
     element(9, f64(...VALUES.map((x) => scale * x))),
   );
+export const matFull = (name) => array(6, 3, name, element(9, f64(...SAMPLE.flat())));
 export const matCompressed = (variable) => join(i32(15, deflateSync(variable).length), deflateSync(variable));
 export const mat = (...variables) => join('MATLAB 5.0 MAT-file'.padEnd(124), '\0\x01IM', ...variables);
 export const matComplex = mat(array(0x806, 2, 'H', element(2, join([2, 1, 1, 5])), element(9, f64(0, 3, -3, 0))));
+
+const { FS } = await hdf5.ready;
+
+/** `fill` gets the open HDF5 file. */
+export function matHdf5(fill) {
+  const file = new hdf5.File('sample.mat', 'w');
+  fill(file);
+  file.close();
+  return join(padded(join('MATLAB 7.3 MAT-file'.padEnd(124), '\0\x02IM'), 512), FS.readFile('sample.mat'));
+}
+export function hdf5Full(parent, name) {
+  const data = Float64Array.from(SAMPLE.flat());
+  parent.create_dataset({ name, data, shape: [3, 3] }).create_attribute('MATLAB_class', 'double');
+}
+export function hdf5Sparse(parent, name) {
+  const group = parent.create_group(name);
+  group.create_attribute('MATLAB_sparse', BigUint64Array.of(3n), []);
+  group.create_dataset({ name: 'jc', data: BigUint64Array.from(POINTERS, BigInt) });
+  group.create_dataset({ name: 'ir', data: BigUint64Array.from(INDICES, BigInt) });
+  group.create_dataset({ name: 'data', data: Float64Array.from(VALUES), chunks: [7], compression: 'gzip' });
+}
+
+/** The entries of `rows` that `isStored`. */
+export function petsc(rows, isStored) {
+  const columns = rows.map((row, i) => [...row.keys()].filter((j) => isStored(i, j)));
+  const sizes = [1211216, rows.length, rows.length, columns.flat().length, ...columns.map(({ length }) => length)];
+  const values = columns.flatMap((list, i) => list.map((j) => rows[i][j]));
+  return join(i32(...sizes, ...columns.flat()).swap32(), f64(...values).swap64());
+}
+
+/** The columns of `SAMPLE`: the number of each, its first row and its values. */
+const COLUMNS = [
+  [1, 1, [4, -1.5]],
+  [2, 1, [-1.5, 5, 0.25]],
+  [3, 2, [0.25, 6000]],
+];
+const eights = (...list) => list.map((value) => String(value).padStart(8)).join('');
+
+/** `lead` gives the lines before the values of a column. */
+export function output4Text(name, rows = 3, lead = (j, i, count) => eights(j, i, count)) {
+  const line = (values) => values.map((x) => x.toExponential(9).replace(/e(.)/, 'E$10').padStart(16)).join('');
+  const columns = COLUMNS.map(([j, i, values]) => `${lead(j, i, values.length)}\n${line(values)}\n`);
+  return `${eights(3, rows, 6, 2)}${name.padEnd(8)}1P,5E16.9\n${columns.join('')}${eights(4, 1, 1)}\n${line([1])}\n`;
+}
+
+function output4Binary(integers, name, rows, lead) {
+  const record = (...parts) => join(i32(join(...parts).length), ...parts, i32(join(...parts).length));
+  const columns = COLUMNS.map(([j, i, values]) => record(integers(...lead(j, i, values.length)), f64(...values)));
+  return join(record(integers(3, rows, 6, 2), name), ...columns, record(integers(4, 1, 1), f64(1)));
+}
 
 const dmigColumn = (name, j) =>
   `DMIG*   ${name.padEnd(16)}${String(10 * j).padStart(16)}${'3'.padStart(16)}\n${LOWER.filter(([i]) => i === j)
@@ -103,7 +155,7 @@ export const CLOSED = {
   'matrix-market, gzipped': gzipSync(MATRIX_MARKET),
   'matlab, sparse': mat(matSparse('K')),
   'matlab, compressed': mat(matCompressed(matSparse('K'))),
-  'matlab, full': mat(array(6, 3, 'K', element(9, f64(...SAMPLE.flat())))),
+  'matlab, full': mat(matFull('K')),
   'matlab, in a struct': mat(
     array(2, 1, 'Problem', element(5, i32(4)), element(1, 'Z\0\0\0A\0\0\0'), matSparse('', 0), matSparse('')),
   ),
@@ -133,6 +185,14 @@ export const CLOSED = {
   }),
   'matrix-market, zipped': zip({ 'K.mtx': Buffer.from(MATRIX_MARKET) }),
   'matrix-market, in a tar': tar({ 'K/K_b.mtx': 'not this one', 'K/K.mtx': MATRIX_MARKET }),
+  'matlab-7.3, sparse in a struct': matHdf5((file) => hdf5Sparse(file.create_group('model'), 'K')),
+  'output4-binary, dense': output4Binary(i32, 'K       ', 3, (j, i, count) => [j, i, 2 * count]),
+  'output4-binary, sparse': output4Binary(i32, 'K       ', 3, (j, i, count) => [
+    j,
+    0,
+    2 * count + 1,
+    i + 65536 * (2 * count + 1),
+  ]),
   'petsc, 32-bit': join(i32(1211216, 3, 3, 7, 2, 3, 2, ...INDICES).swap32(), f64(...VALUES).swap64()),
   'petsc, 64-bit': join(i64(1211216, 3, 3, 7, 2, 3, 2, ...INDICES).swap64(), f64(...VALUES).swap64()),
   'petsc, dense': join(i32(1211216, 3, 3, -1).swap32(), f64(...SAMPLE.flat()).swap64()),
@@ -145,6 +205,27 @@ export const SAMPLES = {
   'harwell-boeing, fields that touch': harwellBoeing('(3D9.3)', '0.400D+01-.150D+010.500D+01\n0.250D+000.600D 04'),
   'harwell-boeing, scaled': harwellBoeing('(1P,5F8.1)', '    40.0   -15.0  5.0E+0     2.5 60000.0'),
   'harwell-boeing, parted by blanks': harwellBoeing('(5E25.16)', '4.0 -1.5 5.0 0.25 6e3'),
+  'matlab-7.3, full': matHdf5((file) => hdf5Full(file, 'K')),
+  'output4-binary, BIGMAT in 64 bits': output4Binary(i64, 'K'.padEnd(16), -3, (j, i, count) => [
+    j,
+    0,
+    count + 2,
+    count + 1,
+    i,
+  ]),
+  'output4, dense': output4Text('K'),
+  'output4, sparse': output4Text(
+    'K',
+    3,
+    (j, i, count) => `${eights(j, 0, 2 * count + 1)}\n${eights(i + 65536 * (2 * count + 1))}`,
+  ),
+  'output4, BIGMAT': output4Text(
+    'K',
+    -3,
+    (j, i, count) => `${eights(j, 0, 2 * count + 2)}\n${eights(2 * count + 1, i)}`,
+  ),
+  'octave, sparse': `# name: K\n# type: sparse matrix\n# nnz: 7\n# rows: 3\n# columns: 3\n${ROWS.map((j, k) => `${INDICES[k] + 1} ${j + 1} ${VALUES[k]}\n`).join('')}`,
+  'octave, full': `# name: K\n# type: matrix\n# rows: 3\n# columns: 3\n${SAMPLE.map((row) => ` ${row.join(' ')}\n`).join('')}`,
   'nastran, large fields': dmig('KAAX'),
   'nastran, small and free fields': [
     '$ a comment',

@@ -1,11 +1,10 @@
 /** MAT-files of level 5, which MATLAB's versions 5 to 7 write (MathWorks, "MAT-File Format"). */
 import { constants, inflateSync } from 'node:zlib';
-import type { CsrMatrix } from '../../linalg/matrix.js';
 import { cut, decodeNumbers, type NumberType, Unpacker } from '../binary.js';
 import { fromCompressed, fromFull, realNumbers, splitNumbers } from '../compressed.js';
-import { quote } from '../decimal.js';
-import { type Content, checkShape, type Format, pickByName } from '../format.js';
-import { fileError, type Source } from '../source.js';
+import type { Content, Format } from '../format.js';
+import { fileError } from '../source.js';
+import { buildVariable, type Variable } from '../variables.js';
 
 const HEADER_BYTES = 128;
 
@@ -37,15 +36,6 @@ const LOGICAL_FLAG = 0x200;
 /** Structs and cells are searched for matrices to this depth. */
 const MAX_DEPTH = 8;
 
-export interface Variable {
-  name: string;
-  rows: number;
-  cols: number;
-  isSparse: boolean;
-  /** Called only if it is square. */
-  build(place: string): CsrMatrix;
-}
-
 interface Element {
   type: number;
   data: Buffer;
@@ -61,13 +51,8 @@ export const matlab: Format = {
   name: 'matlab',
   kind: 'binary',
   named: true,
-  matches: (_, source) => ['\0\x01IM', '\x01\0MI', '\0\x02IM', '\x02\0MI'].some((mark) => source.startsWith(mark, 124)),
+  matches: (_, source) => source.startsWith('\0\x01IM', 124) || source.startsWith('\x01\0MI', 124),
   async read(source, { name }): Promise<Content> {
-    if (source.startsWith('\x02', 124) || source.startsWith('\x02', 125)) {
-      throw source.error(
-        "MAT-files of version 7.3 (HDF5) are not read. In MATLAB, save it again with save('A.mat', 'A', '-v7')",
-      );
-    }
     const bytes = await source.read();
     const context = { place: source.name, littleEndian: source.startsWith('IM', 126) };
     const unpacker = new Unpacker(source.name, bytes.length);
@@ -81,23 +66,6 @@ export const matlab: Format = {
     return buildVariable(source, variables, name);
   },
 };
-
-/** Without a name: SuiteSparse's `Problem.A`, or else the only square matrix, with sparse ones before full ones. */
-export function buildVariable(source: Source, variables: Variable[], name: string | undefined): Content {
-  const squares = variables.filter(({ rows, cols }) => rows === cols && rows > 1);
-  const preferred = [
-    variables.filter((variable) => variable.name === 'Problem.A'),
-    squares.filter(({ isSparse }) => isSparse),
-    squares,
-    variables.filter(({ isSparse }) => isSparse),
-  ].find((list) => list.length > 0);
-  const variable = pickByName(source, name === undefined ? (preferred ?? variables) : variables, name);
-  const place = `${source.name}(${quote(variable.name)})`;
-  checkShape(place, variable.rows, variable.cols, 0);
-  const notes =
-    name === undefined && squares.length > 1 ? [`Of several matrices, ${quote(variable.name)} was read.`] : [];
-  return { matrix: variable.build(place), notes };
-}
 
 function word({ littleEndian }: Context, bytes: Buffer, at: number): number {
   return littleEndian ? bytes.readUInt32LE(at) : bytes.readUInt32BE(at);
@@ -167,13 +135,13 @@ function* findVariables(context: Context, bytes: Buffer, path?: string, depth = 
     const readValues = (real: Element) =>
       flags & COMPLEX_FLAG ? splitNumbers(numbers(real), numbers(next())) : realNumbers(numbers(real));
     const build = (place: string) => {
-      if (kind !== SPARSE) return fromFull(place, rows, 'column', readValues(next()));
+      if (kind !== SPARSE) return { matrix: fromFull(place, rows, 'column', readValues(next())) };
       const [indices, pointers, stored] = [numbers(next()), numbers(next()), next()];
       // MATLAB tags the values of a logical sparse matrix as doubles, but stores a byte each.
       const areBytes = flags & LOGICAL_FLAG && stored.data.length < 8 * pointers[rows];
       const values = areBytes ? realNumbers(stored.data) : readValues(stored);
-      return fromCompressed(place, { n: rows, by: 'column', base: 0, pointers, indices, values }).matrix;
+      return fromCompressed(place, { n: rows, by: 'column', base: 0, pointers, indices, values });
     };
-    yield { name, rows, cols, isSparse: kind === SPARSE, build };
+    yield { name, rows, cols, build };
   }
 }

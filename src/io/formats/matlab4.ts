@@ -2,7 +2,7 @@
 import { cut, decodeNumbers, type NumberType } from '../binary.js';
 import { fromCoordinates, fromFull, realNumbers, splitNumbers } from '../compressed.js';
 import type { Content, Format } from '../format.js';
-import { buildVariable, type Variable } from './matlab.js';
+import { buildVariable, type Variable } from '../variables.js';
 
 const HEADER_BYTES = 20;
 const PRECISIONS: NumberType[] = ['f8', 'f4', 'i4', 'i2', 'u2', 'u1'];
@@ -60,9 +60,9 @@ function fullVariable(name: string, { rows, cols, complex }: Header, read: () =>
   const build = (place: string) => {
     const numbers = read();
     const values = complex ? splitNumbers(numbers, numbers.subarray(rows * cols)) : realNumbers(numbers);
-    return fromFull(place, rows, 'column', values);
+    return { matrix: fromFull(place, rows, 'column', values) };
   };
-  return { name, rows, cols, isSparse: false, build };
+  return { name, rows, cols, build };
 }
 
 /** A table of row, column, real and perhaps imaginary part, whose last row gives the shape. */
@@ -74,7 +74,6 @@ function sparseVariable(name: string, { rows: height, cols: width }: Header, tab
     name,
     rows,
     cols,
-    isSparse: true,
-    build: (place) => fromCoordinates(place, rows, 1, [column(0), column(1)], values),
+    build: (place) => ({ matrix: fromCoordinates(place, rows, 1, [column(0), column(1)], values) }),
   };
 }

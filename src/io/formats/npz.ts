@@ -33,7 +33,9 @@ export const npz: Format = {
   named: true,
   matches: (head) => head.startsWith('PK\x03\x04'),
   async read(source, options, readInner): Promise<Content> {
-    const members = listZip(source.name, await source.read()).filter(({ name }) => !/\/$|^__MACOSX\//.test(name));
+    const members = (await listZip(source.name, await source.read())).filter(
+      ({ name }) => !/\/$|^__MACOSX\//.test(name),
+    );
     if (members.some(({ name }) => name === '[Content_Types].xml' || name === 'mimetype')) {
       throw source.error('it is a spreadsheet or an office document. Save the sheet as CSV');
     }

@@ -1,15 +1,18 @@
 /**
  * PETSc's binary matrix, as the manual page of MatLoad describes it. All is big-endian: a class id, rows, columns, the
  * number of entries, the length of each row, the columns, the values. The widths of integers and scalars are not recorded.
+ * A viewer may write several objects to one file; its matrices are named 1, 2 and so on.
  */
 import type { CsrMatrix } from '../../linalg/matrix.js';
 import { Entries } from '../entries.js';
-import { type Content, checkShape, type Format } from '../format.js';
+import { type Content, checkShape, type Format, pickByName } from '../format.js';
 import { isHermitian } from '../hermitian.js';
+import { checkSize } from '../limits.js';
 import type { Source } from '../source.js';
 
 const MATRIX_ID = 1_211_216;
 const VECTOR_ID = 1_211_214;
+const INDEX_SET_ID = 1_211_218;
 
 /** The class ids of everything that PETSc writes lie in this range. */
 const FIRST_ID = 1_211_211;
@@ -20,16 +23,21 @@ const DENSE = -1;
 
 const SINGLE_ROUNDING = 1e-5;
 
+const MISFIT = 'its length does not fit the sizes in its headers: it is truncated or damaged';
+
 /** Values are written in pieces of this many, so that no second copy of the matrix is held. */
 const PIECE = 1 << 17;
 
 interface Layout {
+  name: string;
   n: number;
+  cols: number;
   count: number;
   isDense: boolean;
   /** Of an integer, in bytes. */
   width: number;
-  /** Where the values start. */
+  /** Where the lengths of the rows start, and where the values do. */
+  lengths: number;
   start: number;
 }
 
@@ -41,16 +49,23 @@ interface Scalar {
 export const petsc: Format = {
   name: 'petsc',
   kind: 'binary',
+  named: true,
   matches: (_, { head }) => indexWidth(head) !== undefined,
-  async read(source): Promise<Content> {
+  async read(source, { name }): Promise<Content> {
     const bytes = await source.read();
-    const layout = readLayout(source, bytes);
-    const { matrix, scalarBytes } = readOfUnknownScalar(source, bytes, layout);
-    const notes: string[] = [];
+    const width = indexWidth(bytes);
+    if (!width) throw source.error('it is not a PETSc binary file');
+    // Each object ends where the file ends or the next one starts, which tells the size of a scalar.
+    const fitting = [8, 16, 4].flatMap((size) => listObjects(source, bytes, width, size) ?? []);
+    const objects = fitting.find(({ isWhole }) => isWhole) ?? fitting[0];
+    if (!objects) throw source.error(MISFIT);
+    const { matrices, scalarBytes, isWhole } = objects;
+    if (matrices.length === 0) throw source.error('it holds PETSc vectors, and no matrix');
+    const layout = pickByName(source, matrices, name);
+    checkShape(source.name, layout.n, layout.cols, layout.count);
+    const { matrix, notes = [] } = readOfUnknownScalar(source, bytes, layout, scalarBytes);
     if (scalarBytes === (matrix.complex ? 8 : 4)) notes.push('The values are in single precision.');
-    if (layout.start + scalarBytes * layout.count < bytes.length) {
-      notes.push('More PETSc objects follow the first matrix; they were not read.');
-    }
+    if (!isWhole) notes.push('It goes on with other PETSc objects, which could not be read.');
     return { matrix, notes };
   },
 };
@@ -63,50 +78,56 @@ function readInteger(bytes: Buffer, at: number, width: number): number {
   return width === 4 ? bytes.readInt32BE(at) : bytes.readInt32BE(at) * 2 ** 32 + bytes.readUInt32BE(at + 4);
 }
 
-function readLayout(source: Source, bytes: Buffer): Layout {
-  const width = indexWidth(bytes);
-  if (!width) throw source.error('it is not a PETSc binary file');
-  if (readInteger(bytes, 0, width) === VECTOR_ID) throw source.error('it starts with a PETSc vector, not a matrix');
-  if (bytes.length < 4 * width) throw source.error('it ends inside its header: it is truncated');
-  const [n, cols, stored] = [1, 2, 3].map((k) => readInteger(bytes, k * width, width));
-  const isDense = stored === DENSE;
-  const count = isDense ? n * n : stored;
-  checkShape(source.name, n, cols, count);
-  if (count < 0) throw source.error(`its header gives ${count} entries`);
-  return { n, count, isDense, width, start: width * (isDense ? 4 : 4 + n + count) };
+/** The file's matrices if a scalar has `scalarBytes`; undefined if that does not fit their lengths. */
+function listObjects(source: Source, bytes: Buffer, width: number, scalarBytes: number) {
+  const matrices: Layout[] = [];
+  let at = 0;
+  /** Whether the last matrix was followed by the id of another kind of object. */
+  let isPast = false;
+  while (at + 2 * width <= bytes.length) {
+    const integer = (k: number) => readInteger(bytes, at + k * width, width);
+    const [id, n] = [integer(0), integer(1)];
+    if (id < FIRST_ID || id > LAST_ID || n < 0) break;
+    isPast = id !== MATRIX_ID && matrices.length > 0;
+    if (id === VECTOR_ID || id === INDEX_SET_ID) {
+      at += 2 * width + n * (id === VECTOR_ID ? scalarBytes : width);
+      continue;
+    }
+    if (id !== MATRIX_ID) break;
+    const lengths = at + 4 * width;
+    if (lengths > bytes.length) return undefined;
+    const [cols, isDense] = [integer(2), integer(3) === DENSE];
+    const count = isDense ? n * cols : integer(3);
+    if (count < 0) return undefined;
+    if (at === 0) checkSize(source.name, n, count);
+    const start = lengths + (isDense ? 0 : width * (n + count));
+    matrices.push({ name: String(matrices.length + 1), n, cols, count, isDense, width, lengths, start });
+    at = start + scalarBytes * count;
+  }
+  const isWhole = at === bytes.length;
+  return isWhole || isPast ? { matrices, scalarBytes, isWhole } : undefined;
 }
 
 /**
- * The values end where the file ends or the next object starts, which tells the size of a scalar. Two doubts remain: a
- * complex single is as long as a double, and doubles cut off half way are as long as singles. So single precision is
- * believed only where it gives a Hermitian matrix.
+ * The size of a scalar leaves two doubts: a complex single is as long as a double, and doubles cut off half way are as
+ * long as singles. So single precision is believed only where it gives a Hermitian matrix.
  */
-function readOfUnknownScalar(
-  source: Source,
-  bytes: Buffer,
-  layout: Layout,
-): { matrix: CsrMatrix; scalarBytes: number } {
-  const scalarBytes = [8, 16, 4].find((size) => {
-    const end = layout.start + size * layout.count;
-    const id = end + layout.width <= bytes.length ? readInteger(bytes, end, layout.width) : 0;
-    return end === bytes.length || (id >= FIRST_ID && id <= LAST_ID);
-  });
+function readOfUnknownScalar(source: Source, bytes: Buffer, layout: Layout, scalarBytes: number): Content {
   const read = (scalar: Scalar) => readEntries(source, bytes, layout, scalar);
-  if (scalarBytes === 16) return { matrix: read({ realBytes: 8, complex: true }), scalarBytes };
+  if (scalarBytes === 16) return read({ realBytes: 8, complex: true });
   if (scalarBytes === 8) {
     const doubles = read({ realBytes: 8, complex: false });
-    if (isHermitian(doubles) || !areSingles(bytes, layout.start, 2 * layout.count))
-      return { matrix: doubles, scalarBytes };
+    if (isHermitian(doubles.matrix) || !areSingles(bytes, layout.start, 2 * layout.count)) return doubles;
     const singles = read({ realBytes: 4, complex: true });
-    return { matrix: isHermitian(singles) ? singles : doubles, scalarBytes };
+    return isHermitian(singles.matrix) ? singles : doubles;
   }
-  if (scalarBytes === 4 && areSingles(bytes, layout.start, layout.count)) {
+  if (areSingles(bytes, layout.start, layout.count)) {
     const singles = read({ realBytes: 4, complex: false });
     const endsFile = layout.start + 4 * layout.count === bytes.length;
     const isDoubtful = endsFile && mayBeHalves(bytes.subarray(layout.start));
-    if (!isDoubtful && isHermitian(singles, SINGLE_ROUNDING)) return { matrix: singles, scalarBytes };
+    if (!isDoubtful && isHermitian(singles.matrix, SINGLE_ROUNDING)) return singles;
   }
-  throw source.error(`its length does not fit the ${layout.count} entries of its header: it is truncated or damaged`);
+  throw source.error(MISFIT);
 }
 
 function areSingles(bytes: Buffer, start: number, count: number): boolean {
@@ -125,20 +146,20 @@ function mayBeHalves(bytes: Buffer): boolean {
   return areZero;
 }
 
-function readEntries(source: Source, bytes: Buffer, layout: Layout, { realBytes, complex }: Scalar): CsrMatrix {
-  const { n, count, isDense, width, start } = layout;
+function readEntries(source: Source, bytes: Buffer, layout: Layout, { realBytes, complex }: Scalar): Content {
+  const { n, count, isDense, width, lengths, start } = layout;
   const view = new DataView(bytes.buffer, bytes.byteOffset + start);
   const real = (k: number) => (realBytes === 8 ? view.getFloat64(8 * k) : view.getFloat32(4 * k));
-  const integer = (k: number) => readInteger(bytes, k * width, width);
+  const integer = (k: number) => readInteger(bytes, lengths + k * width, width);
   const entries = new Entries(source.name, complex, isDense ? n : count);
   let p = 0;
   for (let i = 0; i < n; i++) {
-    const length = isDense ? n : integer(4 + i);
+    const length = isDense ? n : integer(i);
     if (length < 0 || p + length > count) {
       throw source.error(`the length of row ${i}, ${length}, does not fit the ${count} entries of its header`);
     }
     for (let k = 0; k < length; k++, p++) {
-      const j = isDense ? k : integer(4 + n + p);
+      const j = isDense ? k : integer(n + p);
       if (j < 0 || j >= n) throw source.error(`row ${i} has the column index ${j}, outside 0 to ${n - 1}`);
       const re = real(complex ? 2 * p : p);
       const im = complex ? real(2 * p + 1) : 0;
@@ -146,7 +167,25 @@ function readEntries(source: Source, bytes: Buffer, layout: Layout, { realBytes,
     }
   }
   if (p !== count) throw source.error(`its rows hold ${p} entries, but its header promises ${count}`);
-  return entries.toMatrix(n).matrix;
+  const size = isDense ? undefined : upperBlockSize(entries, n);
+  if (!size) return entries.toMatrix(n);
+  const stored = size > 1 ? `blocks of ${size} x ${size}` : 'triangle';
+  const notes = [`It stores only the upper ${stored}, as PETSc's SBAIJ does; the rest was mirrored.`];
+  return { matrix: entries.toMatrix(n, 'hermitian').matrix, notes };
+}
+
+/** SBAIJ is written as it is stored, with no mark: the blocks on and above the diagonal, each of them whole. */
+function upperBlockSize({ rows, cols, count }: Entries, n: number): number | undefined {
+  let size = 1;
+  for (let k = 0; k < count; k++) size = Math.max(size, rows[k] - cols[k] + 1);
+  if (n % size !== 0 || count % size ** 2 !== 0) return undefined;
+  let hasCoupling = false;
+  for (let k = 0; k < count; k++) {
+    const offset = Math.floor(cols[k] / size) - Math.floor(rows[k] / size);
+    if (offset < 0 || cols[k] % size !== k % size) return undefined;
+    hasCoupling ||= offset > 0;
+  }
+  return hasCoupling ? size : undefined;
 }
 
 /** The bytes of `A` for a PETSc with 32-bit indices and double precision, real or complex as `A` is. */

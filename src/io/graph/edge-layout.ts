@@ -1,92 +1,81 @@
-import { parseDecimal } from '../decimal.js';
+/** Which cells of an edge list's lines are the two ends and the weight, as far as its head shows. */
+import { pickByName, type ReadOptions, refuseName } from '../format.js';
+import type { Source } from '../source.js';
+import { isNumeric, splitCells } from '../table/cells.js';
+import { COMMENT, EMPTY, findColumn, findLayout, type Layout, SAMPLE_LINES, type SampleLine } from '../table/layout.js';
+import { COLUMN, ROW } from '../table/triplets.js';
 
-/** How the lines of an edge list are laid out, as far as its head shows. */
-export interface EdgeLayout {
-  /** A character, or undefined for runs of blanks. */
-  separator?: string;
-  hasHeader: boolean;
-  /** The columns of an edge's two ends, and of its weight if it has one. */
+export interface EdgeLayout extends Layout {
   from: number;
   to: number;
-  weight?: number;
-  /** The fields of the edges in the head. */
+  /** The cells of `body`. */
   rows: string[][];
 }
 
-const FROM = /^(from|source|src|start|head|origin|(node|vertex|id|user|protein|gene)[ _]?[1a])([ _]?(node|id))*$/i;
-const TO = /^(to|target|dst|dest|destination|end|tail|(node|vertex|id|user|protein|gene)[ _]?[2b])([ _]?(node|id))*$/i;
-const WEIGHT = /^(w|weights?|value|strength|count)$/i;
+const FROM = /^(from|source|src|start|head|origin|u|(node|vertex|id|user|protein|gene)[1a])(node|id)*$/;
+const TO = /^(to|target|dst|dest|destination|end|tail|v|(node|vertex|id|user|protein|gene)[2b])(node|id)*$/;
+const WEIGHT = /^(w|(edge)?weights?|val|values?|strength|count)$/;
+const NO_WEIGHT = /^(|(edge)?id|index|key|label|t|time(stamp|set)?|date|year)$/;
 
-export function isComment(line: string): boolean {
-  return /^\s*(#|%|\/\/|$)/.test(line);
+export function edgeLayout(source: Source): EdgeLayout {
+  const sample = source.head
+    .toString('utf8')
+    .split('\n')
+    .slice(0, source.isShort ? undefined : -1)
+    .map((text, k) => ({ text: withPlainWeight(text.trimEnd()), line: k + 1 }))
+    .filter(({ text }) => !EMPTY.test(text));
+  const last = sample.filter(({ text }) => !COMMENT.test(text)).at(SAMPLE_LINES);
+  const lines = last ? sample.slice(0, sample.indexOf(last)) : sample;
+  // Single letters may as well be vertices.
+  const isHeader = (cells: string[]) => namedEnds(cells)?.every((column) => cells[column].length > 1) === true;
+  const layout = findLayout(source, lines, { isHeader, mayBeNames: true });
+  const header = isTitle(layout, lines) ? undefined : layout.header;
+  const rows = layout.body.map(({ text }) => splitCells(text, layout.separator));
+  // pandas leaves the cell above its index empty, and a spreadsheet may have empty columns.
+  const isEnd = (column: number) =>
+    header?.[column] !== '' && column !== findColumn(header, WEIGHT) && rows.some((cells) => cells[column]);
+  const [from = 0, to = from + 1] =
+    namedEnds(header) ?? Array.from({ length: layout.cellCount }, (_, k) => k).filter(isEnd);
+  return { ...layout, header, from, to, rows };
 }
 
-export function isNumber(field: string): boolean {
-  return !Number.isNaN(parseWeight(field));
+/** Blanks cut any sentence into cells. And a comment above the rows is a header only if it names their ends. */
+function isTitle({ header, body, cellCount, separator }: Layout, sample: SampleLine[]): boolean {
+  const fits = header?.length === cellCount;
+  const isComment = sample.slice(0, sample.indexOf(body[0])).every(({ text }) => COMMENT.test(text));
+  return isComment ? !(fits && namedEnds(header)) : separator === ' ' && !fits;
 }
 
-export function parseWeight(field: string): number {
-  return parseDecimal(field.replace(',', '.'));
+function namedEnds(header: string[] | undefined): number[] | undefined {
+  return [
+    [FROM, TO],
+    [ROW, COLUMN],
+  ]
+    .map((patterns) => patterns.map((pattern) => findColumn(header, pattern)))
+    .find((columns) => columns.every((column) => column >= 0));
 }
 
-/** The fields of a line. Double quotes guard a separator, and `""` within them is one quote. */
-export function splitFields(line: string, separator?: string): string[] {
-  if (!/["#{]/.test(line)) {
-    return separator ? line.split(separator).map((field) => field.trim()) : (line.match(/\S+/g) ?? []);
+/** Without a header, the cell after the ends. With one, the column named so, or the only one that could be meant. */
+export function weightColumn(source: Source, layout: EdgeLayout, options: ReadOptions): number | undefined {
+  const { header, from, to, rows, cellCount } = layout;
+  if (!header) {
+    refuseName(source, options);
+    return cellCount > to + 1 ? to + 1 : undefined;
   }
-  const text = withPlainWeight(line.trimEnd());
-  const fields = [''];
-  let quoted = false;
-  for (let at = 0; at < text.length; at++) {
-    const last = fields.length - 1;
-    if (quoted && text.startsWith('""', at)) fields[last] += text[at++];
-    else if (text[at] === '"' && (quoted || fields[last].trim() === '')) quoted = !quoted;
-    else if (quoted) fields[last] += text[at];
-    else if (fields.length >= 2 && /^\s#(\s|$)/.test(text.slice(at, at + 3))) break;
-    else if (separator ? text[at] === separator : /\s/.test(text[at])) fields.push('');
-    else fields[last] += text[at];
-  }
-  return fields.map((field) => field.trim()).filter((field) => separator || field !== '');
+  const others = header
+    .map((name, column) => ({ name, column }))
+    .filter(({ column }) => column !== from && column !== to);
+  if (options.name !== undefined) return pickByName(source, others, options.name).column;
+  const named = others.find(({ name }) => findColumn([name], WEIGHT) === 0);
+  const numeric = others.filter(
+    ({ name, column }) => findColumn([name], NO_WEIGHT) < 0 && rows.some((cells) => isNumeric(cells[column] ?? '')),
+  );
+  return (named ?? (numeric.length > 0 ? pickByName(source, numeric, undefined) : undefined))?.column;
 }
 
 /** NetworkX ends a line with the edge's attributes, `{}` or `{'weight': 2.5}`. This puts the weight in their place. */
-function withPlainWeight(line: string): string {
+export function withPlainWeight(line: string): string {
   const start = line.endsWith('}') ? line.indexOf('{') : -1;
   if (start < 1 || !/^[\s,;]\{[}'"]/.test(line.slice(start - 1))) return line;
   return line.slice(0, start) + (/['"]weight['"]: ?(?:np\.\w+\()?([^,)}]*)/.exec(line)?.[1] ?? '1');
-}
-
-/** `text` is the head of a file, and ends inside a line unless it `isWhole`. */
-export function findLayout(text: string, isWhole: boolean): EdgeLayout {
-  const lines = text
-    .split('\n')
-    .slice(0, isWhole ? undefined : -1)
-    .filter((line) => !isComment(line))
-    .slice(0, 200);
-  const parts = (mark: string) => lines.filter((line) => splitFields(line, mark).filter(Boolean).length >= 2).length;
-  const separator = [';', '\t', ',', '|'].find((mark) => parts(mark) > lines.length / 2 && !isPadding(mark, lines));
-  const rows = lines.map((line) => splitFields(line, separator)).filter((row) => row.some(Boolean));
-  const [first = [], ...rest] = rows;
-
-  const [from, to] = [FROM, TO].map((title) => first.findIndex((field) => title.test(field)));
-  const isTitled = from >= 0 && to >= 0;
-  const standsOut = (field: string, column: number) =>
-    !isNumber(field) && rest.length > 0 && rest.every((row) => isNumber(row[column] ?? ''));
-  const hasHeader = isTitled || (!first.some(isNumber) && first.some(standsOut));
-  const edges = hasHeader ? rest : rows;
-  const named = hasHeader ? first.findIndex((field) => WEIGHT.test(field)) : -1;
-  const third = !(isTitled && from + to > 1) && edges.some((row) => isNumber(row[2] ?? '')) ? 2 : undefined;
-  return {
-    separator,
-    hasHeader,
-    ...(isTitled ? { from, to } : { from: 0, to: 1 }),
-    weight: named >= 2 ? named : third,
-    rows: edges,
-  };
-}
-
-/** Whether `mark` is not what parts the lines: `1 2<tab>5` and `1 2 0,5` are parted by blanks. */
-function isPadding(mark: string, lines: string[]): boolean {
-  const isPair = (line: string) => /^\s*(\d+\s+\d+\s|\d+ +\d+$)/.test(line.split(mark)[0]);
-  return lines.every(isPair);
 }

@@ -1,119 +1,176 @@
 import { select, submatrix } from '../../geometry/renumber.js';
 import { undirected } from '../../geometry/undirected.js';
-import { quote, whyNotNumber } from '../decimal.js';
+import { parseDecimal, quote } from '../decimal.js';
 import { Entries } from '../entries.js';
-import type { Content, Format } from '../format.js';
+import type { Content, Format, ReadOptions } from '../format.js';
 import { tooLarge } from '../limits.js';
 import { Lines } from '../lines.js';
 import type { Source } from '../source.js';
-import { type EdgeLayout, findLayout, isComment, isNumber, parseWeight, splitFields } from './edge-layout.js';
+import { isNumeric, NumberReader, splitCells } from '../table/cells.js';
+import { COMMENT, EMPTY } from '../table/layout.js';
+import { type EdgeLayout, edgeLayout, weightColumn, withPlainWeight } from './edge-layout.js';
 import { describeChanges } from './notes.js';
 import { VertexNames } from './vertex-names.js';
 
 /** The most keys that the engine allows a Map is 2^24. */
 const MAX_NAMES = 16_000_000;
 
+const AS_EDGE = 'If it is an edge, pass --format edges (the option { format })';
+
 /** One edge a line: two vertices, by name or by number, and perhaps a weight. It takes what cannot be a matrix's table. */
 export const edgeList: Format = {
   name: 'edges',
   kind: 'text',
+  named: true,
   matches(_, source) {
-    const layout = layoutOf(source);
-    const { rows } = layout;
-    const ends = rows.flatMap((row) => [row[layout.from] ?? '', row[layout.to] ?? '']);
+    const { rows, from, to, cellCount, header } = edgeLayout(source);
+    const ends = rows.flatMap((row) => [row[from] ?? '', row[to] ?? '']);
     if (rows.length < 3 || ends.includes('')) return false;
-    if (rows.every((row) => row.length === 2)) return ends.every((end) => isWhole(end) || !isNumber(end));
-    return layout.weight !== undefined && !ends.some((end) => /^[\d\s.,;+\-ed]+$/i.test(end) && /\d/.test(end));
+    if (cellCount === 2) return ends.every((end) => isWhole(end) || !isNumeric(end));
+    return !ends.some(isNumeric) && (header !== undefined || rows.some((row) => isNumeric(row[to + 1] ?? '')));
   },
   read,
 };
 
 /** Where a graph is wanted, three columns of numbers are weighted edges too, and their ids need not be consecutive. */
 export function mayListEdges(source: Source): boolean {
-  const { rows, from, to } = layoutOf(source);
-  const isEnd = (field = '') => field !== '' && (isWhole(field) || !isNumber(field));
-  return rows.length > 0 && !isAdjacencyTable(rows) && isEnd(rows[0][from]) && isEnd(rows[0][to]);
+  const { rows, cellCount } = edgeLayout(source);
+  return rows.length > 0 && !isAdjacencyTable(rows.filter((row) => row.length === cellCount));
 }
 
-function layoutOf(source: Source): EdgeLayout {
-  return findLayout(source.head.toString('utf8'), source.isShort);
-}
-
-function isWhole(field: string): boolean {
-  return Number.isInteger(parseWeight(field));
+function isWhole(cell: string): boolean {
+  return Number.isInteger(parseDecimal(cell));
 }
 
 /** A square table, perhaps with a column of names. Up to 4 x 4 its diagonal must be zero, or it could as well be edges. */
 function isAdjacencyTable(rows: string[][]): boolean {
-  const table = rows.map((row) => row.slice(isNumber(row[0]) ? 0 : 1));
-  if (!table.every((row) => row.length === table[0].length && row.every(isNumber))) return false;
+  const table = rows.map((row) => row.slice(isNumeric(row[0]) ? 0 : 1));
+  if (table.length === 0 || !table.every((row) => row.length === table[0].length && row.every(isNumeric))) return false;
   if (table[0].length > 4) return table[0].length >= table.length;
-  return table.length > 2 && table[0].length === table.length && table.every((row, i) => parseWeight(row[i]) === 0);
+  return (
+    table.length > 2 && table[0].length === table.length && table.every((row, i) => /^[0.,]+(e.0+)?$/i.test(row[i]))
+  );
 }
 
-async function read(source: Source): Promise<Content> {
-  const layout = layoutOf(source);
+async function read(source: Source, options: ReadOptions): Promise<Content> {
+  const layout = edgeLayout(source);
+  const { separator, body, from, to } = layout;
+  if (body.length === 0) throw source.error('it lists no edge');
+  const head = source.head.toString('latin1');
+  const weight = weightColumn(source, layout, options);
   const lines = new Lines(source);
+  const edge = new EdgeReader(lines, layout, weight, options);
+  // KONECT numbers the two sides of a bipartite graph apart.
+  const [left, right] = /^% *bip\b/.test(head) ? ['left ', 'right '] : ['', ''];
   const vertices = new VertexNames();
   const { names } = vertices;
-  const vertex = (name = '') => {
-    if (name === '') throw lines.error('an edge needs two vertices');
-    if (names.length > MAX_NAMES) throw tooLarge(lines.place, `an edge list may have ${MAX_NAMES} vertices`);
-    return vertices.numberOf(name);
-  };
-
   const entries = new Entries(source.name);
-  let awaitsHeader = layout.hasHeader;
   while (await lines.fill()) {
     while (lines.ready) {
-      const line = lines.text();
-      const fields = isComment(line) ? [] : splitFields(line, layout.separator);
-      if (!fields.some(Boolean)) continue;
-      if (awaitsHeader) awaitsHeader = false;
-      else entries.add(vertex(fields[layout.from]), vertex(fields[layout.to]), weightOf(fields, layout, lines));
+      const text = lines.text();
+      if (lines.line < body[0].line || COMMENT.test(text) || EMPTY.test(text)) continue;
+      const cells = splitCells(withPlainWeight(text.trimEnd()), separator);
+      const [a, b] = [edge.vertex(cells[from]), edge.vertex(cells[to])];
+      if (names.length > MAX_NAMES) throw tooLarge(lines.place, `an edge list may have ${MAX_NAMES} vertices`);
+      entries.add(vertices.numberOf(left + a), vertices.numberOf(right + b), edge.weight(cells, text));
     }
   }
-  if (entries.count === 0) throw source.error('it lists no edge');
-  const promised = Number(/^#.*\bEdges: *(\d+)/m.exec(source.head.toString('latin1'))?.[1]);
-  if (entries.count < promised) {
-    throw lines.error(
-      `the file is truncated: it has ${entries.count} of the ${promised} edges that its comment promises`,
-    );
-  }
+  const notes = checkCounts(head, entries.count, names.length, lines);
+  if (!options.format) refuseCountLine(source, layout, entries.count, names.length);
 
   const order = vertices.order();
   const sorted = Array.from(order, (row) => names[row]);
   const adjacency = submatrix(entries.toMatrix(names.length).matrix, select(order, names.length));
-  if (layout.weight === undefined) adjacency.values.fill(1);
+  if (weight === undefined) adjacency.values.fill(1);
   const graph = undirected(adjacency, (row) => quote(sorted[row]));
   const repeats = entries.count - adjacency.values.length;
-  const notes = [...describeReading(layout, repeats, entries.count), ...describeChanges(graph)];
-  return { matrix: graph.weights, names: sorted, notes };
-}
-
-function weightOf(fields: string[], layout: EdgeLayout, lines: Lines): number {
-  if (layout.weight === undefined) {
-    if (layout.hasHeader || fields.length < 3 || !isNumber(fields[2])) return 1;
-    throw lines.error('this edge has a weight, and those at the top of the file have none');
-  }
-  const field = fields[layout.weight] ?? '';
-  const weight = parseWeight(field);
-  if (!Number.isFinite(weight)) throw lines.error(`other edges have a weight, and here ${whyNotNumber(field)}`);
-  if (weight < 0) throw lines.error(`the weight is ${weight}; weights cannot be negative`);
-  return weight;
-}
-
-function describeReading({ rows, weight, hasHeader }: EdgeLayout, repeats: number, count: number): string[] {
-  const notes: string[] = [];
-  if (hasHeader) notes.push('The first line was taken for a header.');
-  else if (rows[0]?.length === 2 && Number(rows[0][1]) === count - 1 && count > 3) {
-    notes.push('The first line was read as an edge. If it counts the vertices and edges, begin it with #.');
-  }
+  const twins = edge.isNumbered ? 0 : names.length - new Set(names.map((name) => name.toLowerCase())).size;
+  if (twins > 0) notes.push(`Names that differ only in letter case are different vertices: ${twins} in all.`);
+  if (layout.header) notes.push(`The header is ${quote(layout.header.join(' '))}.`);
   if (weight !== undefined) notes.push(`Column ${weight + 1} was read as the weights of the edges.`);
   if (repeats > 0) {
     notes.push(
       `Repeated edges ${weight === undefined ? 'count once' : 'had their weights summed'}: ${repeats} in all.`,
     );
   }
-  return notes;
+  return { matrix: graph.weights, names: sorted, notes: [...notes, ...describeChanges(graph)] };
+}
+
+/** Reads the cells of a line, and refuses one that does not fit those at the top of the file. */
+class EdgeReader {
+  private readonly numbers: NumberReader;
+  /** Whether the vertices are numbers, so that a word or a fraction is no vertex. */
+  readonly isNumbered: boolean;
+
+  constructor(
+    private readonly lines: Lines,
+    private readonly layout: EdgeLayout,
+    private readonly column: number | undefined,
+    { decimal, format }: ReadOptions,
+  ) {
+    const { rows, from, to, separator } = layout;
+    this.numbers = new NumberReader(decimal, separator !== ';');
+    if (column !== undefined) for (const cells of rows) this.numbers.learn(cells[column] ?? '');
+    const numbered = rows.filter((cells) => isNumeric(cells[from] ?? '') && isNumeric(cells[to] ?? ''));
+    this.isNumbered = !format && 2 * numbered.length > rows.length;
+  }
+
+  vertex(cell = ''): string {
+    if (cell === '') throw this.lines.error('an edge needs two vertices');
+    if (/^\d+$/.test(cell)) return cell;
+    if (this.isNumbered) {
+      const value = this.numbers.read(cell);
+      if (Number.isSafeInteger(value)) return String(value);
+      throw this.lines.error(`the vertices are whole numbers, and ${quote(cell)} is none. ${AS_EDGE}`);
+    }
+    // numpy.savetxt writes the id 12 as 1.2e+01.
+    return /^\d\.\d+e\+\d+$/.test(cell) && Number.isSafeInteger(Number(cell))
+      ? String(Number(cell))
+      : cell.normalize('NFKC');
+  }
+
+  weight(cells: string[], text: string): number {
+    const { lines, column } = this;
+    const { header, cellCount, to } = this.layout;
+    const width = header?.length ?? cellCount;
+    const isShort = !header && cells.length < width;
+    if (cells.length > width || isShort || (!header && !cells.slice(to + 1).every(isNumeric))) {
+      const cause =
+        cells.length === width
+          ? 'has more than two vertices and numbers'
+          : `has ${cells.length} cells, and ${header ? 'the header has' : 'most lines have'} ${width}`;
+      throw lines.error(
+        `${quote(text)} ${cause}. A list of edges has from, to and perhaps a weight on every line; other columns need a header such as source,target,type`,
+      );
+    }
+    if (column === undefined) return 1;
+    const weight = this.numbers.read(cells[column] ?? '');
+    if (typeof weight === 'string') throw lines.error(`other edges have a weight, and here ${weight}`);
+    if (weight < 0) throw lines.error(`the weight is ${weight}; weights cannot be negative`);
+    return weight;
+  }
+}
+
+/** SNAP and KONECT state the size in a comment. An undirected edge may be listed both ways, so there may be more lines. */
+function checkCounts(head: string, edges: number, vertices: number, lines: Lines): string[] {
+  const stated = /^#.*\bEdges: *(\d+)/m.exec(head) ?? /^% *(?:bip|a?sym)\b.*\r?\n% *(\d+) +\d+ +\d+\s*$/m.exec(head);
+  if (edges < Number(stated?.[1])) {
+    throw lines.error(`the file is truncated: it has ${edges} of the ${stated?.[1]} edges that its comment promises`);
+  }
+  const nodes = Number(/^#.*\bNodes: *(\d+)/m.exec(head)?.[1] ?? vertices);
+  if (vertices > nodes)
+    throw lines.error(`it has ${vertices} vertices, and its comment states ${nodes}. Correct or delete that`);
+  return vertices < nodes
+    ? [`${nodes - vertices} of the ${nodes} vertices that it states have no edge, and were left out.`]
+    : [];
+}
+
+/** Some programs begin with the numbers of vertices and edges, which could add two vertices of their own. */
+function refuseCountLine(source: Source, { rows, body, header }: EdgeLayout, lines: number, vertices: number): void {
+  const [n, m] = rows[0].map(Number);
+  if (header || lines <= 3 || m !== lines - 1 || !(n >= vertices - 2)) return;
+  throw source.error(
+    `this may count ${n} vertices and the ${m} edges that follow. If it does, begin the line with #. ${AS_EDGE}`,
+    body[0].line,
+  );
 }

@@ -1,9 +1,6 @@
 /** Ids of up to seven digits are looked up in a table, which is several times as fast as hashing their text. */
 const SHORT_ID = /^(0|[1-9]\d{0,6})$/;
 
-/** numpy.savetxt writes the id 12 as 1.2e+01. */
-const FLOAT_ID = /^\d\.\d+e\+\d+$/;
-
 /** Numbers the vertices of an edge list in the order that they are met. */
 export class VertexNames {
   readonly names: string[] = [];
@@ -22,7 +19,6 @@ export class VertexNames {
       this.byId[id] ||= this.names.push(name);
       return this.byId[id] - 1;
     }
-    if (FLOAT_ID.test(name) && Number.isSafeInteger(Number(name))) return this.numberOf(String(Number(name)));
     const known = this.byName.get(name);
     if (known !== undefined) return known;
     this.byName.set(name, this.names.length);

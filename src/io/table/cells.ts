@@ -29,7 +29,7 @@ export function splitCells(line: string, separator: string): string[] {
     for (pattern.lastIndex = 0; pattern.lastIndex < text.length; ) {
       const match = pattern.exec(text);
       if (!match) break;
-      cells.push(match[1] ?? match[2]);
+      cells.push(match[1]?.replaceAll('""', '"') ?? match[2]);
     }
   } else cells = text.split(separator, MAX_CELLS);
   cells = cells.map(unwrap);

@@ -4,10 +4,11 @@ import { Entries } from '../entries.js';
 import { type Content, pickByName, type ReadOptions, refuseName } from '../format.js';
 import { checkSize, LIMITS, tooLarge } from '../limits.js';
 import type { Source } from '../source.js';
+import { findColumn } from './layout.js';
 import type { Table } from './rows.js';
 
-const ROW = /^(i|ii|ia|r|irn|irow|rows?(index|indices|idx|ind|id|no|num|number)?)$/;
-const COLUMN = /^(j|jj|ja|c|jcn|jcol|icol|col(umn)?s?(index|indices|idx|ind|id|no|num|number)?)$/;
+export const ROW = /^(i|ii|ia|r|irn|irow|rows?(index|indices|idx|ind|id|no|num|number)?)$/;
+export const COLUMN = /^(j|jj|ja|c|jcn|jcol|icol|col(umn)?s?(index|indices|idx|ind|id|no|num|number)?)$/;
 const VALUE = /^(v|x|val|values?|data|entry|weight)$/;
 const REAL = /^(re|real)(part)?$/;
 const IMAGINARY = /^(im|imag|imaginary)(part)?$/;
@@ -29,10 +30,16 @@ interface Columns {
 
 /** Whether the header names a column of rows and one of columns. */
 export function namesTriplets(table: Table): boolean {
-  return table.width >= 3 && findColumn(table, ROW) >= 0 && findColumn(table, COLUMN) >= 0;
+  return table.width >= 3 && findColumn(table.names, ROW) >= 0 && findColumn(table.names, COLUMN) >= 0;
 }
 
-export async function readTriplets(source: Source, table: Table, options: ReadOptions): Promise<Content> {
+/** `stated` is the size that the file gives elsewhere. */
+export async function readTriplets(
+  source: Source,
+  table: Table,
+  options: ReadOptions,
+  stated?: { n: number; entries: number },
+): Promise<Content> {
   const columns = assignColumns(source, table, options);
   const { imaginary } = columns;
   const entries = new Entries(source.name, imaginary !== undefined);
@@ -63,16 +70,21 @@ export async function readTriplets(source: Source, table: Table, options: ReadOp
     entries.add(i, j, cells[columns.real], imaginary === undefined ? 0 : cells[imaginary]);
   });
 
-  const size = options.format || table.names || entries.complex ? undefined : takeSizeLine(source, entries, firstLine);
+  if (stated && stated.entries !== entries.count) {
+    throw source.error(
+      `it has ${entries.count} entries, and its header states ${stated.entries}: it is truncated or damaged`,
+    );
+  }
+  const isBare = !(stated || options.format || table.names || entries.complex);
+  const size = isBare ? takeSizeLine(source, entries, firstLine) : undefined;
   const { rows, cols, count } = entries;
   let [lowest, highest] = [1, 0];
   for (let k = 0; k < count; k++) {
     lowest = Math.min(lowest, rows[k], cols[k]);
     highest = Math.max(highest, rows[k], cols[k]);
   }
-  const n = size ?? highest + 1 - lowest;
-  if (highest - lowest >= n)
-    throw source.error(`it has the indices 0 and ${highest}, but its size line gives ${n} rows`);
+  const n = stated?.n ?? size ?? highest + 1 - lowest;
+  if (highest - lowest >= n) throw source.error(`it has indices from ${lowest} to ${highest}, but states ${n} rows`);
   if (n > SPARSE_IDS && n > 100 * count) {
     throw tooLarge(
       source.name,
@@ -93,25 +105,13 @@ function isIndex(value: number): boolean {
   return (value | 0) === value && value >= 0 && value <= LIMITS.rows;
 }
 
-/** Names are compared without case, punctuation or a unit in brackets. */
-function findColumn({ names = [] }: Table, pattern: RegExp): number {
-  return names.findIndex((name) =>
-    pattern.test(
-      name
-        .slice(0, 80)
-        .toLowerCase()
-        .replace(/[([].*|[^a-z\d]/g, ''),
-    ),
-  );
-}
-
 function assignColumns(source: Source, table: Table, options: ReadOptions): Columns {
   const { names, width } = table;
   if (width < 3)
     throw source.error(
       `triplets are row, column and value, but its rows have ${width} numbers. For a list of edges, pass --laplacian`,
     );
-  const [row, col] = namesTriplets(table) ? [findColumn(table, ROW), findColumn(table, COLUMN)] : [0, 1];
+  const [row, col] = namesTriplets(table) ? [findColumn(table.names, ROW), findColumn(table.names, COLUMN)] : [0, 1];
   if (!names) {
     refuseName(source, options);
     if (width > 4) throw source.error(`its rows have ${width} numbers; triplets have 3, or 4 if they are complex`);
@@ -121,7 +121,7 @@ function assignColumns(source: Source, table: Table, options: ReadOptions): Colu
     .map((name, column) => ({ name, column }))
     .filter(({ column }) => column !== row && column !== col);
   if (options.name === undefined) {
-    const [value, real, imaginary] = [VALUE, REAL, IMAGINARY].map((pattern) => findColumn(table, pattern));
+    const [value, real, imaginary] = [VALUE, REAL, IMAGINARY].map((pattern) => findColumn(table.names, pattern));
     if (imaginary >= 0 && Math.max(real, value) >= 0) return { row, col, real: real >= 0 ? real : value, imaginary };
     if (value >= 0 && namesTriplets(table)) return { row, col, real: value };
     if (width > 3 && !namesTriplets(table)) {

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { LowmodeError } from '../../../src/index.js';
-import { readGraph } from '../../../src/io/graph/read.js';
+import { readGraph } from '../../../src/io/read.js';
 import { Source } from '../../../src/io/source.js';
 import { read, toDense } from '../files.js';
 import { mutationsOf } from '../mutations.js';
@@ -36,6 +36,11 @@ const SAMPLES = [
     ['A, "x"', 'São Paulo', 'c', 'd'],
   ],
   ['von;nach;Gewicht\na;b;2\na;c;3\nb;c;1,5\nc;d;7\n', WEIGHTED],
+  ['Roads, from 2026\n\nWeight (km),Target,Source\n2,b,a\n3,c,a\n1.5,c,b\n7,d,c\n', WEIGHTED],
+  ['sep=;\nfrom;to;weight\n1;2;2\n1;3;3\n;;\n2;3;1,5\n3;4;7\n', WEIGHTED],
+  ['Links from one town to another\n1 2\n1 3\n2 3\n3 4\n', PLAIN],
+  [',a,b,time\n0,1,2,50\n1,1,3,51\n2,2,3,52\n3,3,4,53\n', PLAIN],
+  ['New York,Le Havre\nNew York,San Juan\nLe Havre,San Juan\nSan Juan,La Paz\n', PLAIN],
   ['%%MatrixMarket matrix coordinate pattern symmetric\n4 4 4\n2 1\n3 1\n3 2\n4 3\n', PLAIN],
 ];
 
@@ -63,6 +68,10 @@ test('lines that only could be a METIS header are not taken for one', async () =
   expect(await read('1 1 1\n')).toMatchObject({ format: 'triplets' });
 });
 
+test('the two sides of a bipartite graph of KONECT are numbered apart', async () => {
+  expect((await parse('% bip unweighted\n1 1\n1 2\n2 2\n')).names).toEqual(['left 1', 'right 1', 'right 2', 'left 2']);
+});
+
 test('an empty line of a METIS file is an isolated vertex', async () => {
   expect([...(await parse('4 1\n\n3\n2\n\n')).matrix.rowPtr]).toEqual([0, 0, 1, 2, 2]);
 });
@@ -84,7 +93,14 @@ test.each([
   ['2000000000 1\n2\n1\n', /too large/],
   ['# Nodes: 4 Edges: 5\n0 1\n1 2\n2 3\n', /truncated: it has 3 of the 5 edges/],
   ['a b\nb c\nc\n', /:3: an edge needs two vertices/],
-  ['a b 1\nb c\n', /:2: other edges have a weight/],
+  ['a b 1\nb c\n', /:2: 'b c' has 2 cells, and most lines have 3/],
+  ['a b c d\nb c d\nc d\nd e\n', /:1: 'a b c d' has 4 cells/],
+  ['a knows b\nb knows c\n', /:1: .*other columns need a header/],
+  ['1 2\n2 3\n3 4\nTotal 3\n', /:4: the vertices are whole numbers, and 'Total' is none/],
+  ['9 4\n1 2\n2 3\n3 4\n1 3\n', /:1: this may count 9 vertices and the 4 edges/],
+  ['from,to,cost,length\n1,2,3,4\n', /Pick one of 'cost', 'length'/],
+  ['% sym unweighted\n% 4 4 4\n1 2\n2 3\n', /truncated: it has 2 of the 4 edges/],
+  ['from;to;weight\n1;2;1.250\n', /decimal mark or a thousands separator/],
   ['a b 1\nb c -2\n', /:2: the weight is -2/],
 ])('%j is refused with its place and cause', async (text, cause) => {
   await expect(parse(text, 'input.graph')).rejects.toThrow(cause);
