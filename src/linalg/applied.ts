@@ -5,10 +5,7 @@ import type { Block } from './block.js';
 import type { Pencil } from './pencil.js';
 import type { Products } from './residual.js';
 import { SlicedMatrix } from './sliced.js';
-import { gram, runFor, smallMatrix } from './tall.js';
-
-/** As in threads/kernels/algebra/applied.ts. */
-const LOCK_SPACING = 32;
+import { gram, LOCK_SPACING, operands, runFor, smallMatrix } from './tall.js';
 
 /** The matrices, if both are real slices of the same chunks. */
 function slicesOf({ A, M, complex }: Pencil) {
@@ -45,20 +42,9 @@ export function applyGram(job: Job, pencil: Pencil, V: Block, Z: Block, room: Pr
   const { locks, head } = prepare(job, slices, Z, group);
   const partials = job.uncleared(Float64Array, chunks * out.data.length);
   job.meter.traffic += V.data.byteLength;
-  job.run(
-    kernels.applyGram,
-    chunks,
-    ...head,
-    group,
-    V.data,
-    V.count,
-    Z.data,
-    Z.count,
-    AZ.data,
-    MZ.data,
-    partials,
-    out.stride,
-  );
+  const record = operands(job, V, Z, { data: partials, stride: out.stride }, { piece: V.length, group: V.count });
+  job.run(kernels.applyGram, chunks, ...head, group, record, AZ.data, MZ.data);
+  job.free(record);
   job.reduce(partials, chunks, out.data.length, out.data);
   job.free(partials, locks);
   return out;

@@ -7,8 +7,19 @@ import { Block, type Shape } from './block.js';
 const MIN_PIECE = 1024;
 const MAX_PIECES = 1024;
 
-/** Rows that a rotation copies aside at a time: with 30 vectors they stay in the first-level cache. */
-const ROTATION_STRIP = 96;
+/** From this many real columns of Y, or half as many complex ones, copying X into slivers pays. */
+const WIDE = 20;
+
+/** Doubles of a column in a sliver, and of all slivers of a strip: they stay in the second-level cache. */
+const SLIVER = 8;
+const STRIP = 24576;
+
+/** Tasks that a product is cut into where its size allows, and the multiply-adds below which a task is not cut. */
+const TASKS = 128;
+const TASK_WORK = 131072;
+
+/** As in threads/kernels/algebra/slots.ts. */
+export const LOCK_SPACING = 32;
 
 /** The first arguments of every kernel over vectors: how many chunks, the doubles in each, and in all. */
 export type Pieces = [chunks: number, piece: number, length: number];
@@ -33,26 +44,44 @@ export function smallMatrix(job: Job, { complex }: Pick<Shape, 'complex'>, rows:
   return Block.allocate(job, { n: rows, complex }, columns);
 }
 
+/** How a product is cut into tasks: `piece` doubles of each vector, and `group` columns of X. */
+interface Cut {
+  piece: number;
+  group: number;
+}
+
+/** The `Operands` record of the kernels, to be freed by the caller. */
+export function operands(job: Job, X: Block, Y: Block, C: Pick<Block, 'data' | 'stride'>, cut: Cut): Float64Array {
+  const record = job.uncleared(Float64Array, 11);
+  record.set([
+    Number(X.complex),
+    4 * Math.ceil(X.length / 4),
+    cut.piece,
+    cut.group,
+    8 * X.stride,
+    X.data.byteOffset,
+    X.count,
+    Y.data.byteOffset,
+    Y.count,
+    C.data.byteOffset,
+    8 * C.stride,
+  ]);
+  return record;
+}
+
 /** X* Y, or X* [Y Z] from one pass over X, where Z is as wide as Y. */
 export function gram(job: Job, X: Block, Y: Block, Z?: Block): Block {
   const out = smallMatrix(job, X, X.count, Z ? 2 * Y.count : Y.count);
-  const cut = paddedPieces(X, Math.max(runFor(X), 128 * out.count));
-  const [chunks] = cut;
+  if (X.count * Y.count * X.n === 0) return out;
+  const [chunks, piece] = paddedPieces(X, Math.max(runFor(X), 128 * out.count));
+  // Dividing X adds tasks without adding sums.
+  const least = Math.max(16, TASK_WORK / (Math.min(piece, X.length) * out.count));
+  const group = 4 * Math.ceil(Math.max(least, (X.count * chunks) / TASKS) / 4);
   job.meter.traffic += 8 * X.length * (X.count + out.count);
   const partials = chunks > 1 ? job.uncleared(Float64Array, chunks * out.data.length) : out.data;
-  job.run(
-    kernels.gram,
-    ...cut,
-    X.complex,
-    X.stride,
-    X.data,
-    X.count,
-    Y.data,
-    Z?.data ?? null,
-    Y.count,
-    partials,
-    out.stride,
-  );
+  const record = operands(job, X, Y, { data: partials, stride: out.stride }, { piece, group });
+  job.run(kernels.gram, chunks * Math.ceil(X.count / group), record, Z?.data ?? null);
+  job.free(record);
   if (chunks > 1) {
     job.reduce(partials, chunks, out.data.length, out.data);
     job.free(partials);
@@ -68,21 +97,32 @@ export function dot(job: Job, x: Block, y: Block): number {
   return real;
 }
 
+/** By slivers, so Y may be X. */
+function mixWide(job: Job, X: Block, C: Block, Y: Block, add: boolean): void {
+  const wanted = Math.max(X.length / TASKS, TASK_WORK / (X.count * C.count), 2 * SLIVER);
+  const strip = SLIVER * Math.ceil(Math.min(Math.max(STRIP / X.count, 2 * SLIVER), wanted, X.length) / SLIVER);
+  const piece = strip * Math.ceil(Math.min(wanted, 32 * strip) / strip);
+  const tasks = Math.ceil(X.length / piece);
+  const slots = Math.min(tasks, job.session.threads);
+  const scratch = job.uncleared(Float64Array, slots * strip * X.count);
+  const locks = job.i32(LOCK_SPACING * slots);
+  const record = operands(job, X, Y, C, { piece, group: X.count });
+  job.run(kernels.mix, tasks, record, add, scratch, strip, locks, slots);
+  job.free(record, locks, scratch);
+}
+
 function mixInto(job: Job, X: Block, C: Block, Y: Block, add: boolean): void {
+  if (X.count * C.count * X.n === 0) return;
+  const target = Y.columns(0, C.count);
   job.meter.traffic += 8 * X.length * (X.count + (add ? 2 : 1) * C.count);
-  job.run(
-    kernels.combine,
-    ...paddedPieces(X, runFor(X)),
-    X.complex,
-    X.stride,
-    X.data,
-    X.count,
-    C.data,
-    C.stride,
-    Y.data,
-    C.count,
-    add,
-  );
+  if (C.count * (X.complex ? 2 : 1) >= WIDE) {
+    mixWide(job, X, C, target, add);
+    return;
+  }
+  const [tasks, piece] = paddedPieces(X, runFor(X));
+  const record = operands(job, X, target, C, { piece, group: X.count });
+  job.run(kernels.combine, tasks, record, add);
+  job.free(record);
 }
 
 /** Y = X C. */
@@ -105,23 +145,9 @@ export function product(job: Job, X: Block, C: Block): Block {
 
 /** The first columns of X become X C, in place. */
 export function rotate(job: Job, X: Block, C: Block): void {
-  const cut = paddedPieces(X, 32 * ROTATION_STRIP);
+  if (X.count * C.count * X.n === 0) return;
   job.meter.traffic += 8 * X.length * (X.count + C.count);
-  const scratch = job.uncleared(Float64Array, cut[0] * ROTATION_STRIP * X.count);
-  job.run(
-    kernels.rotate,
-    ...cut,
-    X.complex,
-    X.stride,
-    X.data,
-    X.count,
-    C.data,
-    C.stride,
-    C.count,
-    scratch,
-    ROTATION_STRIP,
-  );
-  job.free(scratch);
+  mixWide(job, X, C, X.columns(0, C.count), false);
 }
 
 /** Copies X to the first columns of Y. */

@@ -1,23 +1,11 @@
 // Passes of the block methods that apply real sliced matrices on the way. A product that is used at once goes to a
 // slot of `span` rows of its block, which stays in the cache, in place of its own rows, which would not.
 import { at, column, get } from '../access';
+import { gramRange } from './gram';
+import { columnAt, Operands } from './operands';
 import { multiplyRows } from './product';
-import { gramRange, residualRange } from './tall';
-
-/** Locks lie a pair of cache lines apart. */
-const LOCK_SPACING = 32;
-
-/** Which slot a chunk gets changes no result. */
-function borrow(locks: usize, slots: i32, chunk: i32, chunks: i32): i32 {
-  let slot = (chunk * slots) / chunks;
-  while (atomic.cmpxchg<i32>(at<i32>(locks, LOCK_SPACING * slot), 0, 1) !== 0) slot = (slot + 1) % slots;
-  return slot;
-}
-
-// @inline
-function giveBack(locks: usize, slot: i32): void {
-  atomic.store<i32>(at<i32>(locks, LOCK_SPACING * slot), 0);
-}
+import { borrow, giveBack } from './slots';
+import { residualRange } from './tall';
 
 // @inline
 function byteOf(bounds: usize, i: i32): usize {
@@ -54,7 +42,7 @@ export function applyResiduals(
   giveBack(locks, slot);
 }
 
-/** V* [A Z, M Z] over `group` of the matrices' `chunks`. */
+/** C = X* [A Y, M Y] over `group` of the matrices' `chunks`. */
 export function applyGram(
   chunk: i32,
   chunks: i32,
@@ -66,26 +54,25 @@ export function applyGram(
   slots: i32,
   span: i32,
   group: i32,
-  v: usize,
-  vCount: i32,
-  z: usize,
-  count: i32,
+  operands: usize,
   aScratch: usize,
   mScratch: usize,
-  partials: usize,
-  outStride: i32,
 ): void {
+  const o = changetype<Operands>(operands);
+  const y = o.y as usize;
+  const count = o.yCount as i32;
   const begin = chunk * group;
   const end = min(begin + group, chunks);
   const first = byteOf(bounds, begin);
   const slot = borrow(locks, slots, begin, chunks);
-  const az = at<f64>(aScratch, slot * span) - first;
-  const mz = m === 0 ? z : at<f64>(mScratch, slot * span) - first;
+  const ay = at<f64>(aScratch, slot * span) - first;
+  const my = m === 0 ? y : at<f64>(mScratch, slot * span) - first;
   for (let c = begin; c < end; c++) {
-    multiplyRows(a, c, z, az, stride, count);
-    if (m !== 0) multiplyRows(m, c, z, mz, stride, count);
+    multiplyRows(a, c, y, ay, stride, count);
+    if (m !== 0) multiplyRows(m, c, y, my, stride, count);
   }
-  const out = column<f64>(partials, 2 * outStride * count, chunk);
-  gramRange(first, byteOf(bounds, end), false, stride, v, vCount, az, mz, count, out, outStride);
+  const out = columnAt(o.c as usize, o.cStride as usize, 2 * count * chunk);
+  memory.fill(out, 0, columnAt(0, o.cStride as usize, 2 * count));
+  gramRange(o, first, byteOf(bounds, end), 0, ay, my, out);
   giveBack(locks, slot);
 }

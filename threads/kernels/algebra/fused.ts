@@ -3,7 +3,7 @@
 import { at, column, get } from '../access';
 import { advanceCommon, G_OFFSET, measureCommon, NORMS_OFFSET } from './common-step';
 import { multiplyRows } from './product';
-import { dots, multiplyEntries, norms, streamTile, subtractMultiple } from './tiles';
+import { dots, dotsWithOne, multiplyEntries, norms, streamTile, subtractMultiple } from './tiles';
 
 const SLOTS = 5;
 const SUMS = 56;
@@ -15,11 +15,11 @@ function byteOf(bounds: usize, i: i32, complex: bool): usize {
 }
 
 function recombine(inputs: i32, outputs: i32, block: usize, c: usize, stride: usize, bytes: usize): void {
-  if (inputs === 5) streamTile(5, false, outputs, block, c, 8 * SLOTS, block, stride, bytes, false);
-  else if (inputs === 4) streamTile(4, false, outputs, block, c, 8 * SLOTS, block, stride, bytes, false);
-  else if (inputs === 3) streamTile(3, false, outputs, block, c, 8 * SLOTS, block, stride, bytes, false);
-  else if (inputs === 2) streamTile(2, false, outputs, block, c, 8 * SLOTS, block, stride, bytes, false);
-  else streamTile(1, false, outputs, block, c, 8 * SLOTS, block, stride, bytes, false);
+  if (inputs === 5) streamTile(5, outputs, block, c, 8 * SLOTS, stride, bytes);
+  else if (inputs === 4) streamTile(4, outputs, block, c, 8 * SLOTS, stride, bytes);
+  else if (inputs === 3) streamTile(3, outputs, block, c, 8 * SLOTS, stride, bytes);
+  else if (inputs === 2) streamTile(2, outputs, block, c, 8 * SLOTS, stride, bytes);
+  else streamTile(1, outputs, block, c, 8 * SLOTS, stride, bytes);
 }
 
 /**
@@ -109,5 +109,5 @@ export function measure(
   subtractMultiple(rz + p, value, mz + p, bytes);
   dots(last, rz + p, mz + p, u + p, step, bytes, h, h + G_OFFSET);
   dots(1, rz + p, mz + p, z + p, step, bytes, at<f64>(h, last), at<f64>(h, last) + G_OFFSET);
-  dots(1, ru + p, ru + p, z + p, step, bytes, at<f64>(sums, last), 0);
+  dotsWithOne(1, ru + p, z + p, step, bytes, at<f64>(sums, last));
 }
