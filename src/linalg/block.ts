@@ -41,6 +41,11 @@ export class Block implements Shape {
     return new Block(this.n, this.complex, count, this.stride, data);
   }
 
+  /** A view of the first n rows, for the products of tall.ts alone: no zeros follow it, so n must be a multiple of 4. */
+  top(n: number): Block {
+    return new Block(n, this.complex, this.count, this.stride, this.data);
+  }
+
   vector(j: number): Float64Array {
     return this.data.subarray(j * this.stride, j * this.stride + this.length);
   }

@@ -2,18 +2,12 @@
 import { denseKernels as kernels } from '../../threads/generated/kernels.js';
 import type { Job } from '../../threads/job.js';
 import type { Block } from './block.js';
-import { gram, product, smallMatrix } from './tall.js';
+import { combine, gram, product, smallMatrix } from './tall.js';
 
-/** Multiply-adds between two pauses. */
-const BATCH_WORK = 4e6;
+export { type Eigensystem, eigensystem, eigenvaluesWithLastRows } from './eigensystem.js';
 
-async function inBatches(job: Job, m: number, work: (first: number, end: number) => void): Promise<void> {
-  const batch = Math.ceil(BATCH_WORK / (m * m));
-  for (let first = 0; first < m; first += batch) {
-    work(first, Math.min(m, first + batch));
-    if (batch < m) await job.pause();
-  }
-}
+/** Columns that are taken together in a triangle, as products on the team. A multiple of 4. */
+const PANEL = 48;
 
 export function realEntry(C: Block, i: number, j: number): number {
   return C.data[j * C.stride + (C.complex ? 2 * i : i)];
@@ -84,10 +78,15 @@ export function shifted(job: Job, H: Block, shift: number, G: Block): Block {
 /** C* H C for a Hermitian H, made exactly Hermitian. It is allocated in `job`, and its scratch is freed. */
 export function congruence(job: Job, H: Block, C: Block): Block {
   const HC = product(job, H, C);
-  const full = gram(job, C, HC);
-  const none = smallMatrix(job, H, 0, 0);
-  const out = bordered(job, none, full);
-  job.free(HC.data, full.data, none.data);
+  const out = smallMatrix(job, H, C.count, C.count);
+  // Only the upper triangle is formed.
+  for (let first = 0; first < C.count; first += PANEL) {
+    const count = Math.min(PANEL, C.count - first);
+    const panel = gram(job, C.columns(0, first + count), HC.columns(first, count));
+    job.call(kernels.mirrorColumns, H.complex, panel.data, panel.stride, count, out.data, out.stride, first);
+    job.free(panel.data);
+  }
+  job.free(HC.data);
   return out;
 }
 
@@ -102,40 +101,32 @@ export interface Orthonormalisation {
 export async function orthonormalise(job: Job, K: Block, floor: number): Promise<Orthonormalisation> {
   const W = smallMatrix(job, K, K.n, K.n);
   const shares = job.f64(K.n);
-  await inBatches(job, K.n, (first, end) =>
-    job.call(kernels.orthonormalColumns, K.complex, K.data, W.data, K.stride, first, end, floor, shares),
-  );
+  const sizes = job.f64(K.n);
+  for (let first = 0; first < K.n; first += PANEL) {
+    const count = Math.min(PANEL, K.n - first);
+    if (first > 0) {
+      const done = W.columns(0, first).top(first);
+      const C = gram(job, done, K.columns(first, count).top(first));
+      job.call(kernels.takeShares, K.complex, C.data, C.stride, first, count, floor, shares);
+      combine(job, done, C, W.columns(first, count).top(first));
+      job.free(C.data);
+      await job.pause();
+    }
+    job.call(
+      kernels.orthonormalColumns,
+      K.complex,
+      K.data,
+      W.data,
+      K.stride,
+      first,
+      first + count,
+      floor,
+      shares,
+      sizes,
+    );
+  }
+  job.free(sizes);
   return { W, shares };
-}
-
-export interface Eigensystem {
-  /** Descending. */
-  values: number[];
-  vectors: Block;
-}
-
-/** All eigenpairs of a Hermitian matrix, by Householder reduction and implicit QR. C is overwritten. */
-export async function eigensystem(job: Job, C: Block): Promise<Eigensystem> {
-  const { n: m, complex, stride, data } = C;
-  const largest = largestSize(job, C);
-  const unit = largest > 0 ? 2 ** Math.ceil(Math.log2(largest)) : 1;
-  job.call(kernels.addScaled, data, 1 / unit, data, 0, data, data.length);
-
-  const Q = smallMatrix(job, C, m, m);
-  const [d, e, off, work] = [m, m, 2 * m, 2 * m].map((length) => job.f64(length));
-  await inBatches(job, m, (first, end) =>
-    job.call(kernels.reduceColumns, complex, data, stride, m, first, end, d, off, work),
-  );
-  job.call(kernels.removePhases, complex, Q.data, stride, m, off, e);
-  await inBatches(job, m, (first, end) =>
-    job.call(kernels.reflectColumns, complex, data, Q.data, stride, m, first, end),
-  );
-  await inBatches(job, m, (first, end) =>
-    job.call(kernels.deflateColumns, d, e, m, first, end, Q.data, stride, Q.length),
-  );
-
-  const order = range(m).sort((i, j) => d[j] - d[i]);
-  return { values: order.map((i) => unit * d[i]), vectors: selectColumns(job, Q, order) };
 }
 
 /** 0, 1, ..., count - 1, each plus `first`. */

@@ -62,7 +62,8 @@ export function mirrorColumns(
 
 /** NaN if there is one. */
 export function largestSize(x: usize, length: i32): f64 {
-  let largest: f64 = 0;
-  for (let p = 0; p < length; p++) largest = max(largest, abs(get<f64>(x, p)));
-  return largest;
+  // Without their signs, doubles are ordered as integers, with NaN on top.
+  let largest: u64 = 0;
+  for (let p = 0; p < length; p++) largest = max(largest, get<u64>(x, p) << 1);
+  return reinterpret<f64>(largest >> 1);
 }

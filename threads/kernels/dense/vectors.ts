@@ -1,6 +1,6 @@
 // Short real or complex vectors. A scalar is a pair (re, im).
 import { at, get, set, sumLanes } from '../access';
-import { addProduct, timesI, zero } from '../simd';
+import { madd, timesI, zero } from '../simd';
 
 // @inline
 export function scalar(re: f64, im: f64): v128 {
@@ -37,6 +37,12 @@ export function modulusSquared(z: v128): f64 {
   return sumLanes(f64x2.mul(z, z));
 }
 
+/** The address of entry i. */
+// @inline
+export function from(complex: bool, x: usize, i: i32): usize {
+  return at<f64>(x, complex ? 2 * i : i);
+}
+
 // @inline
 export function entry(complex: bool, x: usize, i: i32): v128 {
   return complex ? v128.load(at<v128>(x, i)) : v128.load64_zero(at<f64>(x, i));
@@ -54,14 +60,14 @@ export function dot(complex: bool, x: usize, y: usize, n: i32): v128 {
   let t = s;
   if (complex) {
     for (let p: usize = 0; p < at<v128>(0, n); p += 16) {
-      s = addProduct(s, v128.load(x + p), v128.load(y + p));
-      t = addProduct(t, timesI(v128.load(x + p)), v128.load(y + p));
+      s = madd(s, v128.load(x + p), v128.load(y + p));
+      t = madd(t, timesI(v128.load(x + p)), v128.load(y + p));
     }
     return scalar(sumLanes(s), sumLanes(t));
   }
   for (let p: usize = 0; p < at<f64>(0, n & ~3); p += 32) {
-    s = addProduct(s, v128.load(x + p), v128.load(y + p));
-    t = addProduct(t, v128.load(x + p, 16), v128.load(y + p, 16));
+    s = madd(s, v128.load(x + p), v128.load(y + p));
+    t = madd(t, v128.load(x + p, 16), v128.load(y + p, 16));
   }
   let sum = sumLanes(f64x2.add(s, t));
   for (let i = n & ~3; i < n; i++) sum += get<f64>(x, i) * get<f64>(y, i);
@@ -75,33 +81,17 @@ export function addMultiple(complex: bool, y: usize, a: v128, x: usize, n: i32):
     const im = f64x2.splat(imaginary(a));
     for (let p: usize = 0; p < at<v128>(0, n); p += 16) {
       const xi = v128.load(x + p);
-      v128.store(y + p, addProduct(addProduct(v128.load(y + p), re, xi), im, timesI(xi)));
+      v128.store(y + p, madd(madd(v128.load(y + p), re, xi), im, timesI(xi)));
     }
     return;
   }
   for (let p: usize = 0; p < at<f64>(0, n & ~3); p += 32) {
-    v128.store(y + p, addProduct(v128.load(y + p), re, v128.load(x + p)));
-    v128.store(y + p, addProduct(v128.load(y + p, 16), re, v128.load(x + p, 16)), 16);
+    v128.store(y + p, madd(v128.load(y + p), re, v128.load(x + p)));
+    v128.store(y + p, madd(v128.load(y + p, 16), re, v128.load(x + p, 16)), 16);
   }
   for (let i = n & ~3; i < n; i++) set<f64>(y, i, get<f64>(y, i) + real(a) * get<f64>(x, i));
 }
 
-export function scale(complex: bool, x: usize, a: v128, n: i32): void {
-  for (let i = 0; i < n; i++) setEntry(complex, x, i, product(entry(complex, x, i), a));
-}
-
-/** (x, y) = (c x - s y, s x + c y), over whole groups of four doubles. */
-export function turn(x: usize, y: usize, cosine: f64, sine: f64, doubles: i32): void {
-  const c = f64x2.splat(cosine);
-  const s = f64x2.splat(sine);
-  for (let p: usize = 0; p < at<f64>(0, doubles); p += 32) {
-    const x0 = v128.load(x + p);
-    const y0 = v128.load(y + p);
-    const x1 = v128.load(x + p, 16);
-    const y1 = v128.load(y + p, 16);
-    v128.store(x + p, f64x2.sub(f64x2.mul(c, x0), f64x2.mul(s, y0)));
-    v128.store(y + p, addProduct(f64x2.mul(s, x0), c, y0));
-    v128.store(x + p, f64x2.sub(f64x2.mul(c, x1), f64x2.mul(s, y1)), 16);
-    v128.store(y + p, addProduct(f64x2.mul(s, x1), c, y1), 16);
-  }
+export function scale(complex: bool, x: usize, factor: f64, n: i32): void {
+  for (let p = x, end = from(complex, x, n); p < end; p += 8) store<f64>(p, factor * load<f64>(p));
 }
