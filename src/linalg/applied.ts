@@ -17,7 +17,7 @@ function slicesOf({ A, M, complex }: Pencil) {
 function prepare(job: Job, { A, M }: { A: SlicedMatrix; M?: SlicedMatrix }, X: Block, group: number) {
   const { count, bounds, longest } = A.chunks;
   const span = (group * longest + 3) & ~3;
-  const slots = Math.max(1, Math.min(job.session.threads, Math.floor(X.length / span)));
+  const slots = Math.max(1, Math.min(job.session.width, Math.floor(X.length / span)));
   const locks = job.i32(LOCK_SPACING * slots);
   return {
     locks,

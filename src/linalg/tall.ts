@@ -103,7 +103,7 @@ function mixWide(job: Job, X: Block, C: Block, Y: Block, add: boolean): void {
   const strip = SLIVER * Math.ceil(Math.min(Math.max(STRIP / X.count, 2 * SLIVER), wanted, X.length) / SLIVER);
   const piece = strip * Math.ceil(Math.min(wanted, 32 * strip) / strip);
   const tasks = Math.ceil(X.length / piece);
-  const slots = Math.min(tasks, job.session.threads);
+  const slots = Math.min(tasks, job.session.width);
   const scratch = job.uncleared(Float64Array, slots * strip * X.count);
   const locks = job.i32(LOCK_SPACING * slots);
   const record = operands(job, X, Y, C, { piece, group: X.count });
