@@ -1,9 +1,10 @@
 // Who holds how much of the arenas, and which calls may run side by side.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { formatBytes } from './bytes.js';
-import { promptCollection } from './collector.js';
+import { promptCollection, watchKept } from './collector.js';
 import { LowmodeError } from './error.js';
 import type { AddressBits } from './kernel.js';
-import { CAPACITY, memoryBudget } from './memory.js';
+import { CAPACITY, memoryBudget, usableBytes } from './memory.js';
 
 /** Bytes of a call, with those that its job holds already. */
 export interface Need {
@@ -31,12 +32,11 @@ interface Waiter {
   reject(error: unknown): void;
 }
 
-/** Dropped solvers are looked for whenever the open ones have grown by this much and by a quarter. */
-const COLLECTION_BYTES = 24 * 2 ** 20;
+/** What the collector is given to find dropped solvers, before a call is refused for their sake. */
+const COLLECTION_MS = 100;
 
 const accounts = new Set<Account>();
 const queue: Waiter[] = [];
-let keptAtCollection = 0;
 
 /** The memory of one job. */
 export class Account {
@@ -57,9 +57,15 @@ export class Account {
   }
 
   /** Resolves when the call fits beside those that are running. Calls are let in in the order of asking. */
-  admit(need: Need, signal?: AbortSignal): Promise<void> {
+  async admit(need: Need, signal?: AbortSignal): Promise<void> {
+    const { room, whole } = this;
+    watchKept(whole - room);
+    if (need.least > room && need.least <= whole) {
+      promptCollection();
+      await sleep(COLLECTION_MS);
+    }
     this.checkRoom(need);
-    return this.claim ? Promise.resolve() : this.wait(need, queue.length, signal);
+    if (!this.claim) await this.wait(need, queue.length, signal);
   }
 
   /** Gives up the place of a crowded call, and resolves when it has the memory to itself. */
@@ -78,13 +84,17 @@ export class Account {
   settle(): void {
     if (!this.lasting) return;
     this.claim = undefined;
-    Account.review();
+    Account.letIn();
   }
 
   close(): void {
     this.claim = undefined;
     accounts.delete(this);
-    Account.review();
+    Account.letIn();
+  }
+
+  private get whole(): number {
+    return usableBytes(this.bits);
   }
 
   /** Bytes that no waiting will free. */
@@ -104,9 +114,8 @@ export class Account {
   }
 
   private checkRoom({ least }: Need): void {
-    const { room } = this;
+    const { room, whole } = this;
     if (least <= room) return;
-    const whole = this.leftBy(() => 0);
     const wayOut = least <= whole ? 'Close some solvers, or ask' : 'Ask';
     const left = room < whole ? `open solvers leave ${formatBytes(Math.max(0, room))} of` : 'lowmode can use';
     throw new LowmodeError(
@@ -150,15 +159,5 @@ export class Account {
       account.claim = { expected: need.expected, before: bytes, room, shared: running.length > 0 };
       resolve();
     }
-  }
-
-  private static review(): void {
-    Account.letIn();
-    let kept = 0;
-    for (const account of accounts) kept += account.kept;
-    const due = kept > Math.max(keptAtCollection + COLLECTION_BYTES, 1.25 * keptAtCollection);
-    // One solver that has just been used is not garbage.
-    if (due && accounts.size > 1) promptCollection();
-    if (due || kept < keptAtCollection) keptAtCollection = kept;
   }
 }

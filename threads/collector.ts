@@ -1,5 +1,16 @@
+// What lowmode asks of the garbage collector.
+
 /** Well past the 64 MiB of new array buffers at which V8 begins a full collection. */
 const BALLAST_BYTES = 2 ** 29;
+
+/** Dropped solvers are looked for whenever the open ones have grown by this much, and by a quarter. */
+const GROWTH_BYTES = 12 * 2 ** 20;
+
+/** A program that closes its solvers is prompted again for the same growth only after this long. */
+const RESPITE_MS = 60_000;
+
+let keptAtPrompt = 0;
+let respiteEnds = 0;
 
 /**
  * V8 does not count shared memory, so neither a dropped solver nor a retired arena gives it a reason to collect, and
@@ -12,3 +23,18 @@ export function promptCollection(): void {
     // V8 refuses an allocation only after it has collected.
   }
 }
+
+/** Takes note of the bytes that open solvers hold, and prompts a collection if they pile up. */
+export function watchKept(bytes: number): void {
+  if (performance.now() > respiteEnds) keptAtPrompt = Math.min(keptAtPrompt, bytes);
+  if (bytes < Math.max(keptAtPrompt + GROWTH_BYTES, 1.25 * keptAtPrompt)) return;
+  keptAtPrompt = bytes;
+  respiteEnds = performance.now() + RESPITE_MS;
+  promptCollection();
+}
+
+/** Closes what an object held once that object has been collected. */
+export const dropped = new FinalizationRegistry<{ close(): void }>((held) => {
+  respiteEnds = 0;
+  held.close();
+});

@@ -1,3 +1,4 @@
+import { dropped } from '../../threads/collector.js';
 import { availableCores } from '../../threads/cores.js';
 import { Job } from '../../threads/job.js';
 import type { CallSettings } from '../../threads/session.js';
@@ -85,9 +86,6 @@ async function onThreads<T>(job: Job, size: Size, options: CallOptions, call: ()
     session.end();
   }
 }
-
-/** Closes the job of a solver that was dropped without `close`. */
-const dropped = new FinalizationRegistry<Job>((job) => job.close());
 
 /** Keeps an engine from the collector while a call runs on it. */
 const busy = new Set<Engine>();

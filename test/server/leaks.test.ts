@@ -37,6 +37,16 @@ test('the collector frees a dropped solver, but not one whose method or call is 
   for (const value of values) expect(value / lowestOfBox(60, 50)).toBeCloseTo(1, 9);
 });
 
+test('dropped solvers do not pile up until calls are refused', async () => {
+  const value = await run(
+    `process.constrainedMemory = () => 100 * 2 ** 20;
+    const { A } = laplacian(200, 200);
+    for (let i = 0; i < 60; i++) await createSolver(A, { threads: 1 });
+    console.log((await eigs(A)).values[0]);`,
+  );
+  expect(value / lowestOfBox(200, 200)).toBeCloseTo(1, 9);
+});
+
 test('an idle process gives back the arena and the workers by itself, and solves again', async () => {
   const [value, workers] = await run(
     `const { A } = laplacian(46, 44, 42);
