@@ -1,4 +1,3 @@
-import { availableCores } from '../../../threads/cores.js';
 import { factorKernels as kernels } from '../../../threads/generated/kernels.js';
 import type { Job } from '../../../threads/job.js';
 import type { Kind } from './kind.js';
@@ -68,7 +67,7 @@ export class Multifrontal {
     private readonly whole: Needs,
   ) {
     this.scratch = job.scope();
-    this.width = Math.min(job.session.threads, Math.max(2, availableCores()));
+    this.width = job.session.width;
     const grain = Math.max(LEAST_WORK, tree.factorCost[tree.count] / (TASKS_PER_LANE * this.width));
     this.tasks = cutTasks(this.scratch, tree, tree.factorCost, grain);
     this.waiting = new Int32Array(this.tasks.count);
@@ -99,17 +98,19 @@ export class Multifrontal {
     table.set(lanes.map(({ record }) => record.byteOffset));
     this.stopped[0] = 0;
     const shares = 2 * lanes.length <= width;
-    const quorum = shares ? lanes.length : Math.ceil(lanes.length / 8);
+    const quorum = shares || job.session.rehearsal ? lanes.length : Math.ceil(lanes.length / 8);
     job.run(kernels.advanceLanes, lanes.length, table, this.stopped, quorum, shares);
-    let sharing = 0;
+    let [sharing, tiles] = [0, 0];
     for (const lane of lanes) {
       const status = job.call(kernels.laneStatus, lane.record);
       if (status === Status.failed) return false;
-      if (status === Status.sharing) table[sharing++] = lane.record.byteOffset;
-      else if (status === Status.finished) this.finish(lane);
+      if (status === Status.sharing) {
+        table[sharing++] = lane.record.byteOffset;
+        tiles += job.call(kernels.tilesLeft, lane.record);
+      } else if (status === Status.finished) this.finish(lane);
       else if (status !== Status.running) this.grow(lane, status);
     }
-    if (sharing > 0) job.run(kernels.helpLanes, width, table, sharing);
+    if (sharing > 0) job.runQueue(kernels.helpLanes, width, tiles, table, sharing);
     return true;
   }
 

@@ -121,7 +121,9 @@ export class Program {
   run(): void {
     const { job, record, state } = this;
     const { barriers } = job.meter;
-    const shards = Math.min(job.session.threads, this.widest);
+    const { threads, rehearsal } = job.session;
+    const shards = rehearsal ? 1 : Math.min(threads, this.widest);
+    rehearsal?.nextHas({ passStarts: this.starts, waits: this.waits });
     if (shards === 1 && this.widest > 1) job.run(kernels.runInOrder, this.tasks, record);
     else {
       state.fill(0, 0, state.length - SPACING * (this.widest - shards));

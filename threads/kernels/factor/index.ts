@@ -8,6 +8,7 @@ export {
   laneStatus,
   negativePivots,
   startLane,
+  tilesLeft,
   wantedBytes,
   zeroPivots,
 } from './lane';

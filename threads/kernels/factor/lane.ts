@@ -131,6 +131,11 @@ export function laneStatus(record: usize): i32 {
   return changetype<Lane>(record).status;
 }
 
+export function tilesLeft(record: usize): i32 {
+  const lane = changetype<Lane>(record);
+  return lane.tiles - lane.tile;
+}
+
 export function wantedBytes(record: usize): f64 {
   return changetype<Lane>(record).wanted;
 }
