@@ -80,16 +80,16 @@ export async function loadMatrix(
   await copyIndices(job, matrix.colIdx, csr.colIdx, `${name}.colIdx`);
   await copyValues(job, matrix, csr, name);
 
-  let { unsorted, largest } = inspect(job, csr, name, matrix);
-  if (unsorted) {
+  let found = inspect(job, csr, name, matrix);
+  if (found.unsorted) {
     await job.pause();
     csr = sorted(job, csr);
-    largest = inspect(job, csr, name).largest;
+    found = inspect(job, csr, name);
   }
-  const unit = unitFor(largest);
+  const unit = unitFor(found.largest);
   if (unit !== 1) job.run(kernels.scaleValues, ...pieces(csr.values.length, 8192), csr.values, 1 / unit);
   await job.pause();
-  return { csr: await makeHermitian(job, csr, name, unit), unit };
+  return { csr: found.hermitian ? csr : await makeHermitian(job, csr, name, unit), unit };
 }
 
 async function copyIndices(job: Job, list: SparseMatrix['colIdx'], target: Int32Array, label: string): Promise<void> {
@@ -127,18 +127,25 @@ function checkPointers(job: Job, csr: Csr, { rowPtr }: SparseMatrix, name: strin
   );
 }
 
+interface Inspection {
+  unsorted: boolean;
+  largest: number;
+  /** To the last bit, which spares the search for each entry's mirror image. */
+  hermitian: boolean;
+}
+
 /** `given` supplies the user's own index for a message. */
-function inspect(job: Job, csr: Csr, name: string, given: SparseMatrix = csr): { unsorted: boolean; largest: number } {
+function inspect(job: Job, csr: Csr, name: string, given: SparseMatrix = csr): Inspection {
   const { n, complex, rowPtr, colIdx, values } = csr;
   const { count, bounds } = rowChunks(job, rowPtr);
-  const findings = job.f64(4 * count);
+  const findings = job.f64(5 * count);
   job.run(kernels.inspectRows, count, bounds, n, complex, rowPtr, colIdx, values, findings);
   const rowOf = (p: number) => rowPtr.findIndex((start) => start > p) - 1;
   let unsorted = false;
   let largest = 0;
   for (let c = 0; c < count; c++) {
-    const outside = findings[4 * c];
-    const infinite = findings[4 * c + 1];
+    const outside = findings[5 * c];
+    const infinite = findings[5 * c + 1];
     if (outside >= 0) {
       const j = Number(given.colIdx[outside]);
       const hint = j === n ? ' Indices count from 0.' : j > n ? ' The matrix must be square.' : '';
@@ -150,11 +157,12 @@ function inspect(job: Job, csr: Csr, name: string, given: SparseMatrix = csr): {
         `${name} has a non-finite entry: ${value} in row ${rowOf(infinite)}, column ${colIdx[infinite]} (counted from 0).`,
       );
     }
-    unsorted ||= findings[4 * c + 2] > 0;
-    largest = Math.max(largest, findings[4 * c + 3]);
+    unsorted ||= findings[5 * c + 2] > 0;
+    largest = Math.max(largest, findings[5 * c + 3]);
   }
+  const hermitian = job.call(kernels.isBalanced, findings, count) === 1;
   job.free(bounds, findings);
-  return { unsorted, largest };
+  return { unsorted, largest, hermitian };
 }
 
 function sorted(job: Job, csr: Csr): Csr {

@@ -80,31 +80,40 @@ export function planSorted(chunk: i32, matrix: usize, lengths: usize, order: usi
 
 /** Writes a row's entries to every `gap`th cell of a slice, from cell `lane` on. Returns its diagonal entry. */
 // @inline
-function writeRow(A: Sparse, common: bool, row: i32, slice: usize, lane: i32, gap: i32): f64 {
-  const colIdx = A.colIdx as usize;
-  const values = A.values as usize;
-  const cells = 4 * load<i32>(slice, STEPS);
-  let p = rowStart(A, row);
-  const end = rowStart(A, row + 1);
-  let diagonal = -1;
-  for (let cell = lane; cell < cells; cell += gap, p++) {
-    const own = i32(p < end) & i32(get<i32>(colIdx, min(p, end)) === row);
-    diagonal = select<i32>(p, diagonal, own);
-    p += own;
+function writeRow(A: Sparse, common: bool, row: i32, length: i32, slice: usize, lane: i32, gap: i32): f64 {
+  const start = rowStart(A, row);
+  const columns = at<i32>(A.colIdx as usize, start);
+  const values = at<f64>(A.values as usize, start);
+  const stored = rowStart(A, row + 1) - start - length;
+  let left = 0;
+  let cell = lane;
+  for (let k = 0; k < length; k++, cell += gap) {
+    const before = i32(get<i32>(columns, k) < row);
+    const p = k + (stored & (before - 1));
+    left += before;
     const step = slice + HEAD + stepBytes(common) * ((cell >> 2) as usize);
-    set<i32>(step, cell & 3, p < end ? get<i32>(colIdx, p) : (A.n as i32));
-    if (!common) set<f64>(step + 16, cell & 3, p < end ? get<f64>(values, p) : 0);
+    set<i32>(step, cell & 3, get<i32>(columns, p));
+    if (!common) set<f64>(step + 16, cell & 3, get<f64>(values, p));
   }
-  if (p < end) diagonal = p;
-  return diagonal < 0 ? 0 : get<f64>(values, diagonal);
+  for (; cell < 4 * load<i32>(slice, STEPS); cell += gap) {
+    const step = slice + HEAD + stepBytes(common) * ((cell >> 2) as usize);
+    set<i32>(step, cell & 3, A.n as i32);
+    if (!common) set<f64>(step + 16, cell & 3, 0);
+  }
+  return stored === 0 ? 0 : get<f64>(values, left);
 }
 
-function writeSlice(A: Sparse, common: bool, rows: usize, slice: usize): void {
+function writeSlice(A: Sparse, common: bool, rows: usize, lengths: usize, slice: usize): void {
   const split = load<i32>(slice, SPLIT) !== 0;
   let diagonal: f64 = 0;
   for (let lane = 0; lane < 4; lane++) {
     const row = get<i32>(rows, split ? 0 : lane);
-    if (!split || lane === 0) diagonal = writeRow(A, common, row, slice, lane, split ? 1 : 4);
+    const length = get<i32>(lengths, row);
+    if (!split)
+      diagonal = common
+        ? writeRow(A, true, row, length, slice, lane, 4)
+        : writeRow(A, false, row, length, slice, lane, 4);
+    else if (lane === 0) diagonal = writeRow(A, common, row, length, slice, 0, 1);
     set<i32>(slice, lane, row);
     set<f64>(slice + DIAGONAL, lane, diagonal);
   }
@@ -120,7 +129,7 @@ export function writeSorted(chunk: i32, matrix: usize, lengths: usize, order: us
     const steps = stepsAt(isSplit(scratch, place), order, lengths, place);
     store<i32>(slice, steps, STEPS);
     store<i32>(slice, i32(isSplit(scratch, place)), SPLIT);
-    writeSlice(A, common, at<i32>(order, place), slice);
+    writeSlice(A, common, at<i32>(order, place), lengths, slice);
     slice += HEAD + stepBytes(common) * (steps as usize);
   }
 }

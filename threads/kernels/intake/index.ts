@@ -1,4 +1,5 @@
-export { findFallingPointer, inspectRows, packRows, scaleValues, sortRows } from './rows';
+export { inspectRows, isBalanced } from './inspect';
+export { findFallingPointer, packRows, scaleValues, sortRows } from './rows';
 export { addRows, writeDiagonal } from './sum';
 export { fillWeights, massWeights, readDiagonal, surveyRows } from './survey';
 export { symmetrize } from './symmetry';

@@ -9,49 +9,6 @@ export function findFallingPointer(chunk: i32, piece: i32, n: i32, rowPtr: usize
   set<i32>(places, chunk, place);
 }
 
-/** Four findings a chunk: an entry out of range, an entry not finite, whether a row is unsorted, the largest size. */
-export function inspectRows(
-  chunk: i32,
-  bounds: usize,
-  n: i32,
-  complex: bool,
-  rowPtr: usize,
-  colIdx: usize,
-  values: usize,
-  findings: usize,
-): void {
-  const first = get<i32>(bounds, chunk);
-  const end = get<i32>(bounds, chunk + 1);
-  let outside = -1;
-  let unsorted = false;
-  for (let i = first; i < end; i++) {
-    let previous = -1;
-    for (let p = get<i32>(rowPtr, i), stop = get<i32>(rowPtr, i + 1); p < stop; p++) {
-      const j = get<i32>(colIdx, p);
-      if (j <= previous || j >= n) {
-        if ((j as u32) < (n as u32)) unsorted = true;
-        else if (outside < 0) outside = p;
-      }
-      previous = j;
-    }
-  }
-  // Without their signs, doubles are ordered as integers, with infinity and NaN on top.
-  const width: usize = complex ? 16 : 8;
-  const start = values + width * (get<i32>(rowPtr, first) as usize);
-  const stop = values + width * (get<i32>(rowPtr, end) as usize);
-  let largest: u64 = 0;
-  for (let p = start; p < stop; p += 8) largest = max(largest, load<u64>(p) << 1);
-  const size = reinterpret<f64>(largest >> 1);
-  let infinite = -1;
-  for (let p = start; !(size < Infinity) && infinite < 0; p += 8) {
-    if (!(abs(load<f64>(p)) < Infinity)) infinite = ((p - values) / width) as i32;
-  }
-  set<f64>(findings, 4 * chunk, outside as f64);
-  set<f64>(findings, 4 * chunk + 1, infinite as f64);
-  set<f64>(findings, 4 * chunk + 2, unsorted ? 1 : 0);
-  set<f64>(findings, 4 * chunk + 3, size);
-}
-
 // @inline
 function moveEntry(
   complex: bool,

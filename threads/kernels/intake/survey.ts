@@ -105,10 +105,12 @@ export function surveyRows(
       const re = realPart(complex, values, p);
       const aij = modulus(complex, re, imaginaryPart(complex, values, p));
       sum += re;
-      radius += j === i ? 0 : aij;
+      // A mask, since a branch on the diagonal would be mispredicted in every row.
+      radius += reinterpret<f64>(reinterpret<i64>(aij) & -i64(j !== i));
       if (aij * aij > bound * abs(get<f64>(diagonal, j))) {
         indefinite = i;
-        size = max(size, aij * sqrt(mi / weightOf(complex, mass, j)));
+        const weighed = mass === 0 ? aij : aij * sqrt(mi / weightOf(complex, mass, j));
+        if (weighed > size) size = weighed;
       }
     }
     if (stiffness !== 0) setWeight(complex, stiffness, i, size);
