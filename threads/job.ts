@@ -67,7 +67,8 @@ export class Job {
 
   /** A zeroed array in the arena. */
   array<T extends ArenaArray>(type: ArrayType<T>, length: number): T {
-    const { untouchedFrom } = this.session.team.arena;
+    // A rehearsal stands for a later call, and must have the same commands each time.
+    const untouchedFrom = this.session.rehearsal ? Infinity : this.session.team.arena.untouchedFrom;
     const array = this.uncleared(type, length);
     const start = array.byteOffset;
     const dirty = Math.min(this.blocks.get(start)?.end ?? 0, untouchedFrom) - start;

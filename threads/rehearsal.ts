@@ -1,78 +1,52 @@
-// A solve on one thread that tells how long each of its commands would take on many.
-import { FAN_OUT, SPIN_MS } from './board.js';
-import type { MeetingCosts } from './machine.js';
-import { type Dependencies, replayPasses, replayRuns } from './replay.js';
+// A solve that is planned for many threads and runs on one, so that each of its chunks can be timed.
 import type { ChunkFunction } from './script.js';
 
-export interface Command {
-  chunks: number;
+/** Chunks in passes. A chunk waits for a range of earlier chunks, and for all passes up to the one before the last. */
+export interface Dependencies {
+  /** The first chunk of each pass, and the number of chunks at the end. */
+  passStarts: ArrayLike<number>;
+  /** Chunk c needs those from waits[2 c] up to waits[2 c + 1]. */
+  waits: ArrayLike<number>;
+}
+
+export interface RecordedCommand {
+  phase: string;
+  /** The serial seconds since the command before. */
+  gap: number;
+  /** The seconds of each chunk. */
+  times: Float32Array;
   /** Where the chunks take their work from a shared queue, its length. The work then divides in so many equal parts. */
   pieces?: number;
-  threads: number;
-  phase: string;
+  dependencies?: Dependencies;
 }
 
-export interface ReplayedCommand {
-  phase: string;
-  /** The sum over its chunks. */
-  aloneMs: number;
-  /** Until the last chunk ends on the team. */
-  sharedMs: number;
-  /** The threads that take part. */
-  threads: number;
-}
-
-/** Times every chunk, and replays the command as the team would schedule it. */
 export class Rehearsal {
-  readonly commands: ReplayedCommand[] = [];
-  /** How long each thread had been out of work when the last command ended. */
-  private readonly idleMs: number[] = [];
+  readonly commands: RecordedCommand[] = [];
   private ended = performance.now();
   private dependencies?: Dependencies;
 
-  /** The costs are those of two threads. */
-  constructor(private readonly costs: MeetingCosts) {}
-
-  /** Tells that the chunks of the next command wait for each other. */
+  /** Tells whether the chunks of the next command wait for each other. */
   nextHas(dependencies: Dependencies | undefined): void {
     this.dependencies = dependencies;
   }
 
-  run(kernel: ChunkFunction, args: number[], { chunks, pieces, threads: team, phase }: Command): void {
-    let times = new Float64Array(chunks);
-    const began = performance.now();
-    let now = began;
+  run(kernel: ChunkFunction, chunks: number, args: number[], phase: string, pieces?: number): void {
+    const gap = (performance.now() - this.ended) / 1000;
+    const times = new Float32Array(chunks);
+    const given = this.dependencies;
+    const dependencies = given && {
+      passStarts: Int32Array.from(given.passStarts),
+      waits: Int32Array.from(given.waits),
+    };
+    this.dependencies = undefined;
+    this.commands.push({ phase, gap, times, pieces, dependencies });
+    let now = performance.now();
     for (args[0] = 0; args[0] < chunks; args[0]++) {
       const before = now;
       kernel(...(args as [number]));
       now = performance.now();
-      times[args[0]] = now - before;
+      times[args[0]] = (now - before) / 1000;
     }
-    const aloneMs = now - began;
-    if (pieces) times = new Float64Array(pieces).fill(aloneMs / pieces);
-    const threads = Math.min(team, chunks, times.length);
-    const clocks = this.arrivals(threads, began - this.ended);
-    const { dependencies } = this;
-    this.dependencies = undefined;
-    const sharedMs = dependencies
-      ? replayPasses(times, clocks, dependencies, 1000 * this.costs.barrierSeconds)
-      : replayRuns(times, clocks);
-    for (let t = 0; t < team; t++) {
-      // A worker that is awake begins to spin anew at every command, even one in which it has no part.
-      const asleep = (this.idleMs[t] ?? Infinity) + began - this.ended > SPIN_MS;
-      this.idleMs[t] = t < threads ? sharedMs - clocks[t] : asleep ? Infinity : sharedMs;
-    }
-    this.commands.push({ phase, aloneMs, sharedMs, threads });
-    this.ended = performance.now();
-  }
-
-  /** When each thread reaches a command that comes `gapMs` after the last. One that sleeps is woken by its parent. */
-  private arrivals(threads: number, gapMs: number): Float64Array {
-    const clocks = new Float64Array(threads);
-    for (let t = 1; t < threads; t++) {
-      const asleep = (this.idleMs[t] ?? Infinity) + gapMs > SPIN_MS;
-      if (asleep) clocks[t] = clocks[Math.floor((t - 1) / FAN_OUT)] + 1000 * this.costs.wakeSeconds;
-    }
-    return clocks;
+    this.ended = now;
   }
 }

@@ -1,12 +1,37 @@
 // How the team would schedule chunks whose times are known.
-import { EMPTY_RUNS, runStart } from './board.js';
+import { EMPTY_RUNS, FAN_OUT, runStart, SPIN_MS } from './board.js';
+import type { MeetingCosts } from './machine.js';
+import type { Dependencies, RecordedCommand } from './rehearsal.js';
 
-/** Chunks in passes. A chunk waits for a range of earlier chunks, and for all passes up to the one before the last. */
-export interface Dependencies {
-  /** The first chunk of each pass, and the number of chunks at the end. */
-  passStarts: ArrayLike<number>;
-  /** Chunk c needs those from waits[2 c] up to waits[2 c + 1]. */
-  waits: ArrayLike<number>;
+export interface ReplayedCommand {
+  phase: string;
+  /** The sum over its chunks. */
+  aloneSeconds: number;
+  /** Until the last chunk ends on the team. */
+  sharedSeconds: number;
+  /** The threads that take part. */
+  threads: number;
+}
+
+/** The commands of a rehearsal on a team of this size. The costs are those between two threads. */
+export function replay(commands: RecordedCommand[], team: number, costs: MeetingCosts): ReplayedCommand[] {
+  /** How long each thread had been out of work when the last command ended. */
+  const idle = new Float64Array(team).fill(Infinity);
+  return commands.map(({ phase, gap, times, pieces, dependencies }) => {
+    const aloneSeconds = times.reduce((sum, time) => sum + time, 0);
+    const threads = Math.min(team, times.length);
+    const isAsleep = (t: number) => idle[t] + gap > SPIN_MS / 1000;
+    const clocks = new Float64Array(Math.min(threads, pieces ?? threads));
+    for (let t = 1; t < clocks.length; t++) {
+      if (isAsleep(t)) clocks[t] = clocks[Math.floor((t - 1) / FAN_OUT)] + costs.wakeSeconds;
+    }
+    const sharedSeconds = dependencies
+      ? replayPasses(times, clocks, dependencies, costs.barrierSeconds)
+      : replayRuns(pieces ? new Float64Array(pieces).fill(aloneSeconds / pieces) : times, clocks);
+    // A worker that is awake begins to spin anew at every command, even one in which it has no part.
+    for (let t = 0; t < team; t++) idle[t] = t >= threads && isAsleep(t) ? Infinity : sharedSeconds - (clocks[t] ?? 0);
+    return { phase, aloneSeconds, sharedSeconds, threads };
+  });
 }
 
 /**

@@ -80,7 +80,7 @@ export class Session {
     const { meter, team, rehearsal } = this;
     const threads = this.eager || meter.parallelMs > ALONE_MS ? this.width : 1;
     const began = performance.now();
-    if (rehearsal) rehearsal.run(team.callable(id), args, { chunks, pieces, threads: this.width, phase: meter.phase });
+    if (rehearsal) rehearsal.run(team.callable(id), chunks, args, meter.phase, pieces);
     else meter.workerChunks += team.run(id, chunks, threads, args);
     meter.parallelMs += performance.now() - began;
     meter.barriers++;

@@ -1,5 +1,7 @@
+import type { MeetingCosts } from '../../threads/machine.js';
 import type { PhaseCost } from '../../threads/meter.js';
-import type { ReplayedCommand } from '../../threads/rehearsal.js';
+import type { RecordedCommand } from '../../threads/rehearsal.js';
+import { replay } from '../../threads/replay.js';
 
 /** A model, not a measurement: a solve on one thread, with the times of its chunks replayed for many. */
 export interface Projection {
@@ -19,13 +21,15 @@ export interface Projection {
 
 export interface Rehearsed {
   phases: PhaseCost[];
-  commands: ReplayedCommand[];
+  commands: RecordedCommand[];
 }
 
 export interface Machine {
   cores: number;
   bytesPerSecond: number;
   barrierSecondsPerThread: number;
+  /** Between two threads. */
+  costs: MeetingCosts;
 }
 
 const sum = <T>(items: T[], of: (item: T) => number) => items.reduce((total, item) => total + of(item), 0);
@@ -33,27 +37,33 @@ const serialOf = ({ phases }: Rehearsed) => sum(phases, (phase) => phase.serialS
 
 /**
  * One record from several of the same solve. A chunk during which the system ran something else would hold up all
- * threads of the replay, so each command counts at its fastest. The serial time is that of one whole run.
+ * threads of the replay, so each chunk counts at its fastest. The serial time is that of one whole run.
  */
 export function steadiest(runs: Rehearsed[]): Rehearsed {
   const best = runs.reduce((a, b) => (serialOf(b) < serialOf(a) ? b : a));
-  const alike = runs.filter(({ commands }) => commands.length === best.commands.length);
-  const commands = best.commands.map((_, i) =>
-    alike.map((run) => run.commands[i]).reduce((a, b) => (b.sharedMs < a.sharedMs ? b : a)),
-  );
+  const isAlike = ({ commands }: Rehearsed) =>
+    commands.length === best.commands.length &&
+    commands.every(({ times }, i) => times.length === best.commands[i].times.length);
+  const alike = runs.filter(isAlike);
+  const commands = best.commands.map((command, i) => ({
+    ...command,
+    times: command.times.map((time, chunk) =>
+      alike.reduce((least, run) => Math.min(least, run.commands[i].times[chunk]), time),
+    ),
+  }));
   return { phases: best.phases, commands };
 }
 
 /** `oneThreadSeconds` is of an ordinary solve, which is spared the work of planning for many threads. */
 export function project(rehearsed: Rehearsed, machine: Machine, oneThreadSeconds: number): Projection {
-  const { phases, commands } = rehearsed;
-  const { cores, bytesPerSecond, barrierSecondsPerThread } = machine;
+  const { cores, bytesPerSecond, barrierSecondsPerThread, costs } = machine;
+  const commands = replay(rehearsed.commands, cores, costs);
   const serialSeconds = serialOf(rehearsed);
-  const sharedSeconds = sum(phases, ({ name, bytes }) => {
-    const replayedMs = sum(commands, ({ phase, sharedMs }) => (phase === name ? sharedMs : 0));
-    return Math.max(replayedMs / 1000, bytes / bytesPerSecond);
+  const sharedSeconds = sum(rehearsed.phases, ({ name, bytes }) => {
+    const replayed = sum(commands, (command) => (command.phase === name ? command.sharedSeconds : 0));
+    return Math.max(replayed, bytes / bytesPerSecond);
   });
-  const workSeconds = sum(commands, ({ aloneMs }) => aloneMs) / 1000;
+  const workSeconds = sum(commands, ({ aloneSeconds }) => aloneSeconds);
   const idleSeconds = Math.max(0, sharedSeconds - workSeconds / cores);
   const barrierSeconds = sum(commands, ({ threads }) => threads) * barrierSecondsPerThread;
   const seconds = serialSeconds + sharedSeconds + barrierSeconds;

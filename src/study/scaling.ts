@@ -1,6 +1,6 @@
 // How a solve's time falls with the threads, and what stands in the way of more.
 import { availableCores } from '../../threads/cores.js';
-import { type MachineSpeed, type MeetingCosts, measureMachine } from '../../threads/machine.js';
+import { type MachineSpeed, measureMachine } from '../../threads/machine.js';
 import type { PhaseCost } from '../../threads/meter.js';
 import { Rehearsal } from '../../threads/rehearsal.js';
 import { eigs, once } from '../eigs.js';
@@ -72,16 +72,11 @@ async function fastestSolve(A: SparseMatrix, options: EigsOptions, repeats: numb
   return solves.reduce((best, solve) => (solve.seconds < best.seconds ? solve : best));
 }
 
-async function rehearse(
-  A: SparseMatrix,
-  options: EigsOptions,
-  costs: MeetingCosts,
-  repeats: number,
-): Promise<Rehearsed> {
+async function rehearse(A: SparseMatrix, options: EigsOptions, repeats: number): Promise<Rehearsed> {
   const { M, ...settings } = checkOptions(options);
   const runs: Rehearsed[] = [];
   while (runs.length < repeats) {
-    const rehearsal = new Rehearsal(costs);
+    const rehearsal = new Rehearsal();
     const { stats } = await once(A, M, { ...settings, rehearsal }, (engine, call) => engine.solve(call));
     runs.push({ phases: stats.phases, commands: rehearsal.commands });
   }
@@ -131,8 +126,8 @@ export async function measureScaling(plan: ScalingPlan, options: EigsOptions): P
   const { A, M } = await plan.problemFor(1);
   const projectTo = async (threads: number, bytesPerSecond: number) => {
     plan.onRehearsal?.(threads);
-    const rehearsed = await rehearse(A, { ...options, M, threads }, pair, plan.repeats);
-    return project(rehearsed, { cores: threads, bytesPerSecond, barrierSecondsPerThread }, one.seconds);
+    const rehearsed = await rehearse(A, { ...options, M, threads }, plan.repeats);
+    return project(rehearsed, { cores: threads, bytesPerSecond, barrierSecondsPerThread, costs: pair }, one.seconds);
   };
   const check = team &&
     plan.kind === 'strong' && {

@@ -4,10 +4,11 @@ import { once } from '../../src/eigs.js';
 import { eigs } from '../../src/index.js';
 import { project, steadiest } from '../../src/study/projection.js';
 import { Rehearsal } from '../../threads/rehearsal.js';
-import { replayPasses, replayRuns } from '../../threads/replay.js';
+import { replay, replayPasses, replayRuns } from '../../threads/replay.js';
 import { bitsOf, box } from '../server/box.js';
 
 const awake = (threads) => new Float64Array(threads);
+const FREE = { barrierSeconds: 0, wakeSeconds: 0 };
 const ones = (count) => new Array(count).fill(1);
 
 test('equal chunks divide evenly, and a long one or a late thread counts', () => {
@@ -39,23 +40,38 @@ test('chunks wait for those that they need', () => {
   expect(replayPasses([1, 9, 1, 1], awake(4), afterAll, 0)).toBe(10);
 });
 
+const command = (times, more = {}) => ({ phase: 'iteration', gap: 0, times: Float32Array.from(times), ...more });
+const sharedTimes = (...args) => replay(...args).map(({ sharedSeconds }) => sharedSeconds);
+
+test('workers that have slept come late, by the depth of the tree that wakes them', () => {
+  const commands = [command(ones(6)), command(ones(2), { gap: 1 }), command(ones(2))];
+  expect(sharedTimes(commands, 6, { ...FREE, wakeSeconds: 0.25 })).toEqual([1.5, 1.25, 1]);
+});
+
+test('work from a queue divides among its pieces', () => {
+  expect(sharedTimes([command([8, 0, 0, 0], { pieces: 2 }), command([8, 0, 0, 0], { pieces: 16 })], 4, FREE)).toEqual([
+    4, 2,
+  ]);
+});
+
 test("the projection is Amdahl's law, until uneven chunks, bytes or barriers cost more", () => {
   const phases = [{ name: 'iteration', seconds: 65, serialSeconds: 1, bytes: 300 }];
-  const run = (sharedMs) => ({ phases, commands: [{ phase: 'iteration', aloneMs: 64_000, sharedMs, threads: 64 }] });
-  const machine = { cores: 64, bytesPerSecond: 1000, barrierSecondsPerThread: 0 };
-  expect(project(run(1000), machine, 65).speedUp).toBe(65 / 2);
-  expect(project(run(1000), machine, 60).speedUp).toBe(60 / 2);
-  expect(project(run(4000), machine, 65)).toMatchObject({ seconds: 5, idleSeconds: 3 });
-  expect(project(run(1000), { ...machine, bytesPerSecond: 100 }, 65).seconds).toBe(1 + 3);
-  expect(project(run(1000), { ...machine, barrierSecondsPerThread: 1 / 8 }, 65).seconds).toBe(2 + 8);
-  expect(steadiest([run(4000), run(1000), run(2000)])).toEqual(run(1000));
+  const run = (times) => ({ phases, commands: [command(times)] });
+  const even = run(ones(64));
+  const machine = { cores: 64, bytesPerSecond: 1000, barrierSecondsPerThread: 0, costs: FREE };
+  expect(project(even, machine, 65).speedUp).toBe(65 / 2);
+  expect(project(even, machine, 60).speedUp).toBe(60 / 2);
+  expect(project(run([4, ...ones(60)]), machine, 65)).toMatchObject({ seconds: 5, idleSeconds: 3 });
+  expect(project(even, { ...machine, bytesPerSecond: 100 }, 65).seconds).toBe(1 + 3);
+  expect(project(even, { ...machine, barrierSecondsPerThread: 1 / 8 }, 65).seconds).toBe(2 + 8);
+  expect(steadiest([run([9, 1, 2]), run([1, 9, 3]), run([0, 0])])).toEqual(run([1, 1, 2]));
 });
 
 test.each(['amg', 'cholesky'])(
   'a rehearsal for 64 threads with %s is the same solve, on one',
   async (preconditioner) => {
     const { A, expectSolved } = box(24, 22, 20);
-    const rehearsal = new Rehearsal({ barrierSeconds: 0, wakeSeconds: 0 });
+    const rehearsal = new Rehearsal();
     const result = await once(A, undefined, { preconditioner, threads: 64, rehearsal }, (engine, call) =>
       engine.solve(call),
     );
@@ -63,9 +79,13 @@ test.each(['amg', 'cholesky'])(
     expect(bitsOf(result).equals(bitsOf(await eigs(A, { preconditioner, threads: 1 })))).toBe(true);
     expect(result.stats.workerChunks).toBe(0);
     expect(rehearsal.commands.length).toBeGreaterThanOrEqual(result.stats.barriers);
-    for (const { aloneMs, sharedMs, threads } of rehearsal.commands) {
-      expect(sharedMs * threads).toBeGreaterThanOrEqual(0.999 * aloneMs);
-      expect(sharedMs).toBeLessThanOrEqual(1.001 * aloneMs);
+    const replayed = replay(rehearsal.commands, 64, FREE);
+    // Both hand out work inside a kernel, and must say so.
+    const isOrdered = ({ pieces, dependencies }) => pieces || dependencies;
+    expect(rehearsal.commands.some(isOrdered)).toBe(true);
+    for (const { aloneSeconds, sharedSeconds, threads } of replayed) {
+      expect(sharedSeconds * threads).toBeGreaterThanOrEqual(0.999 * aloneSeconds);
+      expect(sharedSeconds).toBeLessThanOrEqual(1.001 * aloneSeconds);
     }
   },
 );
