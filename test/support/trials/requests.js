@@ -1,6 +1,6 @@
 // Draws options for a problem, in the combinations that the manual allows. A problem's traits narrow them:
 //   needs       'diagonal': rows differ much in size; 'factor': nothing weaker converges; 'pivoting': no shift is definite
-//   slender     a chain, on which a weak preconditioner takes thousands of steps
+//   slender     a chain, on which a weak preconditioner, or ichol once the rows are permuted, takes thousands of steps
 //   separated   no close values, so the methods that are kept for comparisons converge too
 //   massless    M is singular
 //   definiteAt  M is indefinite, and A - definiteAt M is definite
@@ -101,7 +101,12 @@ function drawPreconditioner({ A, traits }, draw, { k, which }, isInterior) {
   if (needs === 'pivoting' || (massless && which === 'largest')) return 'auto';
   if (isInterior || needs === 'factor') return draw.pick('auto', 'auto', 'cholesky');
   const weak = slender || k * A.n > MOST_FOR_WEAK ? [] : ['jacobi', 'function', ...(needs ? [] : ['none'])];
-  return draw.pick('auto', 'auto', ...weak, ...(operator ? [] : ['auto', 'cholesky', 'amg', 'amg', 'ichol']));
+  return draw.pick(
+    'auto',
+    'auto',
+    ...weak,
+    ...(operator ? [] : ['auto', 'cholesky', 'amg', 'amg', slender ? 'amg' : 'ichol']),
+  );
 }
 
 function drawMethod({ traits }, draw, { k, which, interval }, preconditioner) {

@@ -37,7 +37,9 @@ function negatives(problem, point) {
   const scaleBy = (sizes) => {
     B = B.map((row, i) => row.map((entry, j) => entry / Math.sqrt(sizes[i] || 1) / Math.sqrt(sizes[j] || 1)));
   };
-  scaleBy(B.map((row, i) => Math.abs(row[i])));
+  // Two terms of a diagonal entry may cancel, which says nothing of the row's size.
+  const mirrored = denseAt(problem, -point);
+  scaleBy(B.map((row, i) => Math.max(Math.abs(row[i]), Math.abs(mirrored[i][i]))));
   scaleBy(B.map((row, i) => (row[i] ? 1 : Math.hypot(...row.filter((_, j) => B[j][j])) ** 2)));
   for (let sweep = 0; sweep < 3; sweep++) scaleBy(B.map((row) => Math.max(...row.map(Math.abs))));
   const { realEigenvalues } = new EigenvalueDecomposition(new Matrix(B), { assumeSymmetric: true });
