@@ -2,6 +2,8 @@ import fc from 'fast-check';
 import { afterEach, beforeEach, expect, test } from 'vitest';
 import { beam, laplacian, slit } from '../../src/gallery/index.js';
 import { uploadCsr } from '../../src/linalg/csr.js';
+import { findCorners } from '../../src/linalg/ordering/corners.js';
+import { graphOf } from '../../src/linalg/ordering/graph.js';
 import { minimumDegree, orderForFactor } from '../../src/linalg/ordering/index.js';
 import { Job } from '../../threads/job.js';
 
@@ -53,10 +55,34 @@ function expectPermutation(permutation, n) {
   expect([...permutation].sort((a, b) => a - b)).toEqual(Array.from({ length: n }, (_, i) => i));
 }
 
+/** The pattern in which all rows of a vertex have the entries of any of them. */
+function united({ n, rowPtr, colIdx }, { vertexOf }) {
+  const rowsOf = [];
+  for (let i = 0; i < n; i++) rowsOf[vertexOf[i]] = [...(rowsOf[vertexOf[i]] ?? []), i];
+  const columnsOf = rowsOf.map((rows) => {
+    const columns = rows.flatMap((i) => [i, ...colIdx.subarray(rowPtr[i], rowPtr[i + 1])]);
+    return [...new Set(columns.map((j) => vertexOf[j]))].flatMap((v) => rowsOf[v]);
+  });
+  const starts = [0];
+  for (const v of vertexOf) starts.push(starts.at(-1) + columnsOf[v].length);
+  return { n, rowPtr: starts, colIdx: Int32Array.from([...vertexOf].flatMap((v) => columnsOf[v])) };
+}
+
+/** The edges of quadratic triangles on a square of m x m cells, whose (2 m + 1)^2 nodes are numbered row by row. */
+function quadraticTriangles(m) {
+  const side = 2 * m + 1;
+  const lower = [0, 1, 2, side, side + 1, 2 * side];
+  const upper = lower.map((offset) => 2 * side + 2 - offset);
+  const cells = Array.from({ length: m * m }, (_, c) => 2 * side * Math.floor(c / m) + 2 * (c % m));
+  return cells.flatMap((c) =>
+    [lower, upper].flatMap((nodes) => nodes.flatMap((a) => nodes.map((b) => [c + a, c + b]))),
+  );
+}
+
 async function expectTrueOrdering(A, choice) {
   const ordering = await orderForFactor(job, uploadCsr(job, A), choice);
   expectPermutation(ordering.permutation, A.n);
-  const { parent, counts } = eliminate(A, ordering.permutation);
+  const { parent, counts } = eliminate(united(A, ordering.graph), ordering.permutation);
   expect([...ordering.parent]).toEqual(parent);
   expect([...ordering.counts]).toEqual(counts);
   expect(ordering.nonzeros).toBe(counts.reduce((sum, count) => sum + count, 0));
@@ -91,6 +117,29 @@ test.each(CHOICES)('%s predicts the factors of a grid and a beam exactly', async
   await expectTrueOrdering(beam(20, 3, 3).A, choice);
 });
 
+test.each(['amd', 'nested-dissection'])(
+  '%s orders quadratic elements by their corners, with little fill',
+  async (choice) => {
+    const m = 24;
+    const A = pattern((2 * m + 1) ** 2, quadraticTriangles(m));
+    expect(findCorners(job, await graphOf(job, uploadCsr(job, A))).graph.n).toBeLessThanOrEqual((m + 1) ** 2);
+    // George's count for the dissection of a square grid; a band would have 2 side^3 entries.
+    const side = 2 * m + 1;
+    expect((await expectTrueOrdering(A, choice)).nonzeros).toBeLessThan(7.75 * side ** 2 * Math.log2(side));
+  },
+);
+
+test('the rows of a node are one vertex though some of their entries were dropped', async () => {
+  const full = pattern(17 ** 2, quadraticTriangles(8), () => 3);
+  const rows = Array.from({ length: full.n }, (_, i) =>
+    [...full.colIdx.subarray(full.rowPtr[i], full.rowPtr[i + 1])].filter((j) => (i + j) % 41 > 0),
+  );
+  const rowPtr = new Int32Array(full.n + 1);
+  for (let i = 0; i < full.n; i++) rowPtr[i + 1] = rowPtr[i] + rows[i].length;
+  const A = { n: full.n, rowPtr, colIdx: Int32Array.from(rows.flat()), values: new Float64Array(rowPtr[full.n]) };
+  expect((await expectTrueOrdering(A, 'auto')).graph.n).toBeLessThanOrEqual(17 ** 2);
+});
+
 test('minimum degree orders a tree without fill', async () => {
   const edges = Array.from({ length: 999 }, (_, v) => [v + 1, ((v * v * 7919) % (v + 1)) >> 1]);
   expect((await expectTrueOrdering(pattern(1000, edges), 'amd')).nonzeros).toBe(1999);
@@ -105,11 +154,11 @@ test('a hub goes last', async () => {
   expect(permutation[n - 1]).toBe(0);
 });
 
-test.each(CHOICES)('%s keeps only its three arrays', async (choice) => {
+test.each(CHOICES)('%s keeps only its three arrays and its graph', async (choice) => {
   const B = uploadCsr(job, laplacian(40, 40).A);
   const before = job.session.bytes;
   await orderForFactor(job, B, choice);
-  expect(job.session.bytes - before).toBe(3 * (4 * 1600 + 64));
+  expect(job.session.bytes - before).toBeLessThan(4 * (6 * 1600 + B.colIdx.length));
 });
 
 test('dissection copes with a clique, isolated vertices, many components and a hub', async () => {

@@ -23,8 +23,8 @@ export interface Analysis {
   close(): void;
 }
 
-/** For each row: its scale, its share of the table of fronts, and one plane of the solves' work vector. */
-const ROW_BYTES = 96;
+/** For each row: its scale, its share of the table of fronts, two lanes' maps, and one plane of the solves' work vector. */
+const ROW_BYTES = 104;
 
 export function peakBytes(tree: Tree, needs: Needs): number {
   return needs.store + workspaceBytes(needs) + ROW_BYTES * tree.n;
@@ -35,7 +35,7 @@ export async function analyse(job: Job, B: Csr, ordering: Ordering): Promise<Ana
   const kept = job.scope();
   const scratch = job.scope();
   try {
-    const tree = await buildTree(kept, scratch, B, ordering);
+    const tree = await buildTree(kept, scratch, ordering);
     scratch.close();
     const plan = await planSolves(kept, tree);
     const bytesOf = (scalar: Kind['scalar'], pivoted: boolean) =>

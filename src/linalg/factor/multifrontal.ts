@@ -67,7 +67,8 @@ export class Multifrontal {
     private readonly whole: Needs,
   ) {
     this.scratch = job.scope();
-    this.width = job.session.width;
+    // One thread takes turns on two lanes, so that the meter can tell the work that could be shared.
+    this.width = Math.max(2, job.session.width);
     const grain = Math.max(LEAST_WORK, tree.factorCost[tree.count] / (TASKS_PER_LANE * this.width));
     this.tasks = cutTasks(this.scratch, tree, tree.factorCost, grain);
     this.waiting = new Int32Array(this.tasks.count);
@@ -98,7 +99,8 @@ export class Multifrontal {
     table.set(lanes.map(({ record }) => record.byteOffset));
     this.stopped[0] = 0;
     const shares = 2 * lanes.length <= width;
-    const quorum = shares || job.session.rehearsal ? lanes.length : Math.ceil(lanes.length / 8);
+    const inTurns = job.session.width === 1 || job.session.rehearsal;
+    const quorum = shares || inTurns ? lanes.length : Math.ceil(lanes.length / 8);
     job.run(kernels.advanceLanes, lanes.length, table, this.stopped, quorum, shares);
     let [sharing, tiles] = [0, 0];
     for (const lane of lanes) {
@@ -136,7 +138,8 @@ export class Multifrontal {
     const handover = needs.handover > 0 ? room(scratch, needs.handover) : null;
     if (handover) this.handovers[taskOf(bounds, needs.lastReader)].push(handover);
     const stack = room(workspace, needs.stack);
-    job.call(kernels.startLane, lane.record, this.problem, begin, end, stack, needs.stack, handover);
+    job.call(kernels.startLane, lane.record, this.problem, begin, end, room(workspace, 4 * tree.n));
+    job.call(kernels.grantStack, lane.record, stack, needs.stack, handover);
     this.grantScratch(lane, needs.scratch);
     this.lanes.add(lane);
   }

@@ -1,6 +1,5 @@
 import { factorKernels as kernels } from '../../../threads/generated/kernels.js';
 import type { Job } from '../../../threads/job.js';
-import type { Csr } from '../csr.js';
 import type { Ordering } from '../ordering/index.js';
 import { requireRoom } from './room.js';
 
@@ -22,6 +21,9 @@ export interface Tree {
   readonly listedRows: number;
 }
 
+/** Supernodes in a chunk. */
+const PIECE = 256;
+
 /** Calls a serial kernel on short ranges, between which V8 can optimise it and the event loop can run. */
 async function inRanges(job: Job, count: number, visit: (begin: number, end: number) => void): Promise<void> {
   const RANGE = 2048;
@@ -32,9 +34,9 @@ async function inRanges(job: Job, count: number, visit: (begin: number, end: num
 }
 
 /** The arrays of the result belong to `job`. `scratch` is for the caller to close. */
-export async function buildTree(job: Job, scratch: Job, B: Csr, ordering: Ordering): Promise<Tree> {
-  const { n, rowPtr, colIdx } = B;
-  const [width, spare, owner] = [scratch.i32(n), scratch.i32(n), scratch.i32(n)];
+export async function buildTree(job: Job, scratch: Job, ordering: Ordering): Promise<Tree> {
+  const n = ordering.counts.length;
+  const [width, spare] = [scratch.i32(n), scratch.i32(n)];
   const zeros = scratch.f64(n);
   let count = 0;
   await inRanges(job, n, (begin, end) => {
@@ -49,20 +51,20 @@ export async function buildTree(job: Job, scratch: Job, B: Csr, ordering: Orderi
   job.call(kernels.bindTree, record, list(), ...links, list(), tailStart, list(), job.i32(n));
   job.call(kernels.numberSupernodes, record, n, ordering.counts, width, spare);
   const columns = [ordering.parent, ordering.permutation, width, spare] as const;
-  job.call(kernels.labelColumns, record, n, ...columns, scratch.i32(count), labelOf, owner);
+  job.call(kernels.labelColumns, record, n, ...columns, scratch.i32(count), labelOf);
 
   const [factorCost, solveCost, totals] = [job.f64(count + 1), job.f64(count + 1), scratch.f64(3)];
   job.call(kernels.weighSupernodes, record, count, factorCost, solveCost, totals);
   const [entries, multiplyAdds, listedRows] = totals;
-  requireRoom(job, 12 * listedRows + 4 * rowPtr[n], 'the structure of the factor');
+  requireRoom(job, 12 * listedRows, 'the structure of the factor');
   job.countsToStarts(tailStart);
-  job.call(kernels.bindRows, record, job.i32(listedRows), job.i32(listedRows), job.i32(rowPtr[n]));
-  const [filled, seen] = [scratch.i32(count), scratch.i32(count)];
-  await inRanges(job, n, (begin, end) => {
-    job.call(kernels.listRows, begin, end, record, rowPtr, colIdx, labelOf, owner, filled, seen);
-  });
-  await inRanges(job, count, (begin, end) => {
-    job.call(kernels.placeEntries, begin, end, record, rowPtr, colIdx, labelOf, spare);
-  });
+  const rowList = () => job.uncleared(Int32Array, listedRows);
+  job.call(kernels.bindRows, record, rowList(), rowList(), labelOf);
+  const { starts, neighbours, weights, vertexOf } = ordering.graph;
+  const pattern = scratch.u8(job.call(kernels.patternBytes));
+  const progress = [spare.fill(-1), scratch.i32(2 * count)] as const;
+  job.call(kernels.bindPattern, pattern, record, starts, neighbours, weights, vertexOf, ...progress);
+  await inRanges(job, count, (begin, end) => job.call(kernels.listRows, begin, end, pattern));
+  job.run(kernels.placeChildren, Math.ceil(count / PIECE), PIECE, count, record);
   return { record, n, count, parent, labelOf, factorCost, solveCost, entries, multiplyAdds, listedRows };
 }

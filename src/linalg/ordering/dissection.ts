@@ -7,6 +7,9 @@ import { type Tree, treeOf } from './tree.js';
 /** Parts up to this many vertices are left to minimum degree, which is nearly as good there and much faster. */
 const LEAF_VERTICES = 300;
 
+/** The same for the corners of a mesh, which stand for several vertices each. */
+const LEAF_CORNERS = 100;
+
 /** A run of the order that is still to be arranged. */
 interface Part {
   first: number;
@@ -32,8 +35,9 @@ class Lane {
 
   begin(part: Part, { graph, order, places }: Arrangement): void {
     const { job } = this;
-    const { starts, neighbours, weights } = graph;
+    const { starts, neighbours } = graph;
     const { first, count, isLeaf } = part;
+    const weights = (!isLeaf && graph.cutWeights) || graph.weights;
     const entries = job.call(kernels.countEntries, starts, order, first, count);
     const crossings = isLeaf ? job.call(kernels.countCrossings, starts, neighbours, order, places, first, count) : 0;
     const bytes = isLeaf
@@ -50,7 +54,7 @@ class Lane {
   }
 
   /** If the part is done, frees the lane and returns the parts that it leaves. */
-  collect(): Part[] {
+  collect(graph: Graph): Part[] {
     const { part } = this;
     const [left, right, done] = this.workspace;
     if (!part || !done) return [];
@@ -58,12 +62,12 @@ class Lane {
     if (part.isLeaf) return [];
     // A part that is nearly a clique has no separator.
     if (left === 0 || right === 0) return [{ ...part, isLeaf: true }];
-    return [partAt(part.first + left, right), partAt(part.first, left)];
+    return [partAt(graph, part.first + left, right), partAt(graph, part.first, left)];
   }
 }
 
-function partAt(first: number, count: number): Part {
-  return { first, count, isLeaf: count <= LEAF_VERTICES };
+function partAt(graph: Graph, first: number, count: number): Part {
+  return { first, count, isLeaf: count <= (graph.cutWeights ? LEAF_CORNERS : LEAF_VERTICES) };
 }
 
 /**
@@ -74,12 +78,13 @@ export async function orderByDissection(job: Job, graph: Graph): Promise<Tree> {
   const order = job.i32(graph.n);
   const scratch = job.scope();
   const places = scratch.i32(graph.n);
-  const waiting = [partAt(0, job.call(kernels.setHubsAside, graph.n, graph.starts, order, places))];
-  const lanes = Array.from({ length: job.session.threads }, () => new Lane(scratch));
+  const waiting = [partAt(graph, 0, job.call(kernels.setHubsAside, graph.n, graph.starts, order, places))];
+  // One thread takes turns on two lanes, so that the meter can tell the work that could be shared.
+  const lanes = Array.from({ length: Math.max(2, job.session.width) }, () => new Lane(scratch));
   const workspaces = scratch.f64(lanes.length);
   for (;;) {
     let busy = 0;
-    for (const lane of lanes) waiting.push(...lane.collect());
+    for (const lane of lanes) waiting.push(...lane.collect(graph));
     for (const lane of lanes) {
       const part = lane.part ? undefined : waiting.pop();
       if (part) lane.begin(part, { graph, order, places });

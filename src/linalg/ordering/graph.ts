@@ -9,6 +9,11 @@ export interface Graph {
   starts: Int32Array;
   neighbours: Int32Array;
   weights: Int32Array;
+  /** What a vertex adds to a separator, if not its weight. */
+  cutWeights?: Int32Array;
+}
+
+export interface RowGraph extends Graph {
   /** The vertex of each row. */
   vertexOf: Int32Array;
 }
@@ -19,43 +24,37 @@ export function identity(job: Job, n: number): Int32Array {
   return array;
 }
 
-/** One vertex for each row. */
-export function plainGraph(job: Job, B: Csr): Graph {
-  const leaders = identity(job, B.n);
-  const graph = graphOfLeaders(job, B, leaders);
-  job.free(leaders);
-  return graph;
-}
+/** Each chunk that lists neighbours takes two bytes for each vertex. */
+const MAX_CHUNKS = 16;
+const LEAST_CHUNK_ENTRIES = 50_000;
 
-/** One vertex for each set of adjacent rows with the same pattern, such as the freedoms of a node. */
-export async function compressedGraph(job: Job, B: Csr): Promise<Graph> {
+/** With `merges`, one vertex for each set of rows with about one pattern, such as the freedoms of a node. */
+export async function graphOf(job: Job, { n: rows, rowPtr, colIdx }: Csr, merges = true): Promise<RowGraph> {
+  const [vertexOf, weights] = [job.i32(rows), job.i32(rows)];
   const scratch = job.scope();
-  const { count, bounds } = rowChunks(scratch, B.rowPtr);
-  const hashes = scratch.i32(B.n);
-  const leaders = scratch.i32(B.n);
-  job.run(kernels.hashRows, count, bounds, B.rowPtr, B.colIdx, hashes);
-  job.run(kernels.findTwins, count, bounds, B.rowPtr, B.colIdx, hashes, leaders);
-  await job.pause();
-  const graph = graphOfLeaders(job, B, leaders);
-  scratch.close();
-  return graph;
-}
-
-function graphOfLeaders(job: Job, B: Csr, leaders: Int32Array): Graph {
-  const vertexOf = job.i32(B.n);
-  const weights = job.i32(B.n);
-  const n = job.call(kernels.numberVertices, B.n, leaders, vertexOf, weights);
+  const [record, firstRows] = [scratch.u8(job.call(kernels.rowsBytes)), scratch.i32(rows)];
+  job.call(kernels.bindRows, record, rowPtr, colIdx, identity(scratch, rows), scratch.i32(rows), vertexOf);
+  if (merges) {
+    const { count, bounds } = rowChunks(scratch, rowPtr);
+    job.run(kernels.joinSuccessive, count, bounds, record);
+    job.run(kernels.findTwins, count, bounds, record);
+    await job.pause();
+  }
+  const n = job.call(kernels.numberVertices, record, rows, weights, firstRows);
+  const size = Math.ceil(n / Math.min(MAX_CHUNKS, Math.ceil((1 + rowPtr[rows]) / LEAST_CHUNK_ENTRIES)));
+  const chunks = Math.ceil(n / size);
+  const lists = [size, n, record, firstRows, scratch.uncleared(Uint16Array, chunks * n)] as const;
   const starts = job.i32(n + 1);
-  const { count, bounds } = rowChunks(job, B.rowPtr);
-  job.run(kernels.connectVertices, count, bounds, B.rowPtr, B.colIdx, leaders, vertexOf, starts, null);
-  const neighbours = job.i32(job.countsToStarts(starts));
-  job.run(kernels.connectVertices, count, bounds, B.rowPtr, B.colIdx, leaders, vertexOf, starts, neighbours);
-  job.free(bounds);
+  job.run(kernels.connectVertices, chunks, ...lists, starts, null);
+  const neighbours = job.uncleared<Int32Array>(Int32Array, job.countsToStarts(starts));
+  await job.pause();
+  job.run(kernels.connectVertices, chunks, ...lists, starts, neighbours);
+  scratch.close();
   return { n, starts, neighbours, weights, vertexOf };
 }
 
 /** The rows in the order of their vertices, new to old. */
-export function rowOrder(job: Job, graph: Graph, order: Int32Array): Int32Array {
+export function rowOrder(job: Job, graph: RowGraph, order: Int32Array): Int32Array {
   const rows = graph.vertexOf.length;
   const permutation = job.i32(rows);
   const places = job.i32(graph.n);

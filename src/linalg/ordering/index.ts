@@ -1,8 +1,9 @@
 import type { Job } from '../../../threads/job.js';
 import type { Csr } from '../csr.js';
+import { findCorners } from './corners.js';
 import { orderByDegree } from './degree.js';
 import { orderByDissection } from './dissection.js';
-import { compressedGraph, type Graph, identity, plainGraph, rowOrder } from './graph.js';
+import { type Graph, graphOf, identity, type RowGraph, rowOrder } from './graph.js';
 import { costOf, rowTree, type Tree, treeOf } from './tree.js';
 
 export type OrderingName = 'natural' | 'amd' | 'nested-dissection';
@@ -10,6 +11,8 @@ export type OrderingName = 'natural' | 'amd' | 'nested-dissection';
 /** An order of elimination, and the shape of the Cholesky factor L that it gives. */
 export interface Ordering {
   name: OrderingName;
+  /** The pattern that is eliminated: that of B, with the same one for all rows of a vertex. */
+  graph: RowGraph;
   /** New to old. Every subtree of the elimination tree is a run that ends in its root. */
   permutation: Int32Array;
   /** The elimination tree in the new numbering, with -1 at roots. */
@@ -30,39 +33,47 @@ const BREAK_EVEN_FLOPS = 15_000;
 /** What a nonzero of L costs in the triangular solves of a typical run, in flops of the factorisation. */
 const SOLVE_FLOPS = 250;
 
-const ORDERS: Record<OrderingName, (job: Job, graph: Graph) => Promise<Tree>> = {
-  natural: (job, graph) => treeOf(job, graph, identity(job, graph.n)),
-  amd: orderByDegree,
-  'nested-dissection': orderByDissection,
-};
+/** A separator has about this power of the mesh's nodes for each corner: 2/3 in a solid, 1/2 in a plane. */
+const SEPARATOR_POWER = 0.6;
 
-async function eliminate(job: Job, graph: Graph, name: OrderingName) {
-  const tree = await ORDERS[name](job, graph);
-  return { name, ...tree, ...costOf(job, graph, tree) };
+type Choice = 'auto' | OrderingName;
+
+/** Each vertex of a separator stands for `magnified` times its weight. */
+async function orderGraph(
+  job: Job,
+  graph: Graph,
+  choice: Choice,
+  magnified = 1,
+): Promise<Tree & { name: OrderingName }> {
+  if (choice === 'natural') return { name: choice, ...(await treeOf(job, graph, identity(job, graph.n))) };
+  if (choice === 'nested-dissection') return { name: choice, ...(await orderByDissection(job, graph)) };
+  const byDegree = { name: 'amd' as const, ...(await orderByDegree(job, graph)) };
+  if (choice === 'amd') return byDegree;
+  const { operations, nonzeros } = costOf(job, graph, byDegree);
+  const cost = operations * magnified ** 3 + SOLVE_FLOPS * nonzeros * magnified ** 2;
+  if (cost < BREAK_EVEN_FLOPS * (graph.n + graph.neighbours.length)) return byDegree;
+  const byDissection = await orderGraph(job, graph, 'nested-dissection');
+  return costOf(job, graph, byDissection).operations < operations ? byDissection : byDegree;
 }
 
-async function cheapest(job: Job, graph: Graph) {
-  const byDegree = await eliminate(job, graph, 'amd');
-  const cost = byDegree.operations + SOLVE_FLOPS * byDegree.nonzeros;
-  if (cost < BREAK_EVEN_FLOPS * (graph.n + graph.neighbours.length)) return byDegree;
-  const byDissection = await eliminate(job, graph, 'nested-dissection');
-  return byDissection.operations < byDegree.operations ? byDissection : byDegree;
+async function orderMesh(job: Job, graph: Graph, choice: Choice): Promise<Tree & { name: OrderingName }> {
+  const corners = choice === 'natural' ? null : findCorners(job, graph);
+  if (!corners) return orderGraph(job, graph, choice);
+  const { name, order } = await orderGraph(job, corners.graph, choice, (graph.n / corners.graph.n) ** SEPARATOR_POWER);
+  return { name, ...(await treeOf(job, graph, await corners.expand(order))) };
 }
 
 /** Orders B for a factorisation, from its pattern alone. The arrays of the result belong to `job`. */
-export async function orderForFactor(job: Job, B: Csr, choice: 'auto' | OrderingName = 'auto'): Promise<Ordering> {
-  const scratch = job.scope();
+export async function orderForFactor(job: Job, B: Csr, choice: Choice = 'auto'): Promise<Ordering> {
+  const [kept, scratch] = [job.scope(), job.scope()];
   try {
-    const graph = choice === 'natural' ? plainGraph(scratch, B) : await compressedGraph(scratch, B);
-    const elimination = choice === 'auto' ? await cheapest(scratch, graph) : await eliminate(scratch, graph, choice);
-    const { name, order, nonzeros, operations } = elimination;
-    return {
-      name,
-      permutation: rowOrder(job, graph, order),
-      ...rowTree(job, graph, elimination),
-      nonzeros,
-      operations,
-    };
+    const graph = await graphOf(kept, B, choice !== 'natural');
+    const tree = await orderMesh(scratch, graph, choice);
+    const permutation = rowOrder(kept, graph, tree.order);
+    return { name: tree.name, graph, permutation, ...rowTree(kept, graph, tree), ...costOf(job, graph, tree) };
+  } catch (error) {
+    kept.close();
+    throw error;
   } finally {
     scratch.close();
   }
@@ -72,7 +83,7 @@ export async function orderForFactor(job: Job, B: Csr, choice: 'auto' | Ordering
 export async function minimumDegree(job: Job, B: Csr): Promise<Int32Array> {
   const scratch = job.scope();
   try {
-    const graph = await compressedGraph(scratch, B);
+    const graph = await graphOf(scratch, B);
     const { order } = await orderByDegree(scratch, graph);
     return rowOrder(job, graph, order);
   } finally {

@@ -1,6 +1,7 @@
+import { rowChunks } from '../../../threads/chunks.js';
 import { orderingKernels as kernels } from '../../../threads/generated/kernels.js';
 import type { Job } from '../../../threads/job.js';
-import { type Graph, identity } from './graph.js';
+import type { Graph, RowGraph } from './graph.js';
 import { inSlices } from './slices.js';
 
 /** An order of a graph's vertices, with its elimination tree and the nonzeros in the first column of each vertex. */
@@ -18,23 +19,20 @@ export function postorder(job: Job, { order, parent, counts }: Tree): void {
   scratch.close();
 }
 
-/** The tree of any order, in time nearly linear in the graph's size. `order` is postordered in place. */
+/** The tree of any order, in time nearly linear in the graph's size. `order` is postordered, and the lists are rearranged. */
 export async function treeOf(job: Job, { n, starts, neighbours, weights }: Graph, order: Int32Array): Promise<Tree> {
-  const parent = job.i32(n);
-  const counts = job.i32(n);
+  const [parent, counts] = [job.i32(n), job.i32(n)];
   const scratch = job.scope();
-  const ranks = scratch.i32(n);
-  const links = scratch.i32(n);
+  const [ranks, links, forest] = [scratch.i32(n), scratch.i32(3 * n), scratch.u8(job.call(kernels.forestBytes))];
+  job.call(kernels.bindForest, forest, starts, neighbours, scratch.i32(n), order, ranks, parent);
   job.call(kernels.invertOrder, n, order, ranks);
-  await inSlices(job, starts, (first, end) =>
-    job.call(kernels.linkTree, first, end, starts, neighbours, order, ranks, links, parent),
-  );
+  const { count, bounds } = rowChunks(scratch, starts);
+  job.run(kernels.partNeighbours, count, bounds, forest);
+  await inSlices(job, starts, (first, end) => job.call(kernels.linkTree, forest, first, end, links));
   postorder(job, { order, parent, counts });
-  job.call(kernels.invertOrder, n, order, ranks);
   links.fill(-1);
-  const sets = identity(scratch, n);
   await inSlices(job, starts, (first, end) =>
-    job.call(kernels.countColumns, first, end, starts, neighbours, weights, order, ranks, parent, links, sets, counts),
+    job.call(kernels.countColumns, forest, first, end, n, weights, links, counts),
   );
   scratch.close();
   return { order, parent, counts };
@@ -49,7 +47,7 @@ export function costOf(job: Job, graph: Graph, { order, counts }: Tree): { nonze
 }
 
 /** The tree and the counts with a node for each row. */
-export function rowTree(job: Job, graph: Graph, vertices: Tree): { parent: Int32Array; counts: Int32Array } {
+export function rowTree(job: Job, graph: RowGraph, vertices: Tree): { parent: Int32Array; counts: Int32Array } {
   const { n, weights, vertexOf } = graph;
   const parent = job.i32(vertexOf.length);
   const counts = job.i32(vertexOf.length);

@@ -4,7 +4,7 @@ import { zero } from '../simd';
 import { entry, Front, panelColumn } from './front';
 import { complementColumn, eliminated, height, labelBytes, SLIVER } from './layout';
 import { addScalar, addTo, conj, isComplex, isSingle, loadScalar, scaled, storeScalar } from './scalar';
-import { tailIn } from './tree';
+import { firstFrom, tailIn } from './tree';
 
 // @inline
 function addEntry<T>(target: usize, place: i32, from: usize): void {
@@ -35,18 +35,6 @@ function scatter<T>(target: usize, places: usize, source: usize, begin: i32, end
   for (; p < last; p += 4, from += sizeof<T>()) addEntry<T>(target, load<i32>(p), from);
 }
 
-/** The first i from `low` up to `high` with sorted[i] >= value. */
-// @inline
-function firstFrom(sorted: usize, low: i32, high: i32, value: i32): i32 {
-  if (low < high && get<i32>(sorted, high - 1) < value) return high;
-  while (low < high && get<i32>(sorted, low) < value) {
-    const middle = (low + high) >>> 1;
-    if (get<i32>(sorted, middle) < value) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
 export function countDelayed(front: Front): i32 {
   const tree = front.problem.tree;
   let count = 0;
@@ -68,6 +56,16 @@ export function listCandidates(front: Front): void {
   }
 }
 
+/** Notes the row of the panel for each own row and each row of the tail. Other entries of `rowOf` stay stale. */
+export function mapRows(front: Front): void {
+  const tree = front.problem.tree;
+  const rowOf = front.rowOf;
+  const rows = tailIn(tree, tree.rows, front.s);
+  const tailRow = front.tailRow;
+  for (let i = 0, first = get<i32>(tree.first, front.s), own = front.own; i < own; i++) set<i32>(rowOf, first + i, i);
+  for (let i = 0, r = front.m - front.p; i < r; i++) set<i32>(rowOf, get<i32>(rows, i), tailRow + i);
+}
+
 /** Sets the rows from `top` up to `bottom` of column j to those of B. Both bounds are those of slivers. */
 function startColumn<T>(front: Front, j: i32, top: i32, bottom: i32): void {
   const target = panelColumn(front, j);
@@ -75,20 +73,21 @@ function startColumn<T>(front: Front, j: i32, top: i32, bottom: i32): void {
     v128.store(to, zero());
     v128.store(to, zero(), 16);
   }
-  const own = front.own;
-  if (j >= own) return;
+  if (j >= front.own) return;
   const problem = front.problem;
-  const places = problem.tree.places;
+  const colIdx = problem.colIdx;
+  const labelOf = problem.tree.labelOf;
+  const rowOf = front.rowOf;
   const values = problem.values;
   const scale = problem.scale;
-  const shift = front.tailRow - own;
-  const row = get<i32>(problem.tree.permutation, get<i32>(front.labels, j));
+  const own = get<i32>(front.labels, j);
+  const row = get<i32>(problem.tree.permutation, own);
   for (let e = get<i32>(problem.rowPtr, row), end = get<i32>(problem.rowPtr, row + 1); e < end; e++) {
-    const place = get<i32>(places, e);
-    const i = place + select<i32>(0, shift, place < own);
-    if (((i - top) as u32) >= ((bottom - top) as u32)) continue;
+    const label = get<i32>(labelOf, get<i32>(colIdx, e));
+    const i = get<i32>(rowOf, max(label, own));
+    if (i32(label < own) | i32(((i - top) as u32) >= ((bottom - top) as u32))) continue;
     let value = isComplex<T>() ? conj<T>(get<v128>(values, e)) : loadScalar<f64>(at<f64>(values, e));
-    if (scale) value = scaled(scaled(value, get<f64>(scale, row)), get<f64>(scale, get<i32>(problem.colIdx, e)));
+    if (scale) value = scaled(scaled(value, get<f64>(scale, row)), get<f64>(scale, get<i32>(colIdx, e)));
     storeScalar<T>(at<T>(target, i), value);
   }
 }

@@ -82,6 +82,8 @@ export class Front {
   negative: i32;
   zero: i32;
   labels: usize;
+  /** From a label to its row of the panel. */
+  rowOf: usize;
   /** D. A subdiagonal entry takes 16 bytes, and is not zero just where a 2 x 2 pivot starts. */
   diagonal: usize;
   subdiagonal: usize;

@@ -2,6 +2,7 @@ export { bindMatrix, bindProblem, problemBytes } from './front';
 export {
   advanceLanes,
   grantScratch,
+  grantStack,
   grantStore,
   helpLanes,
   laneBytes,
@@ -16,7 +17,7 @@ export { eliminatedBytes } from './layout';
 export { balanceRows, roundScale, scaleDiagonal } from './scaling';
 export { assignSlots, boundSlots, chainSlots, placeHeads } from './slots';
 export { bindPlan, bindSolver, bindWork, solverBytes, sweepLevel } from './solve';
-export { listRows, placeEntries } from './structure';
+export { bindPattern, listRows, patternBytes, placeChildren } from './structure';
 export { labelColumns, mergeColumns, numberSupernodes } from './supernodes';
 export { cutTasks, measureTask, weighSupernodes } from './tasks';
 export { bindBlock, bindTransfer, largestEntries, transferBytes, transferRows } from './transfer';

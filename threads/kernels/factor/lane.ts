@@ -1,7 +1,7 @@
 // A lane factorises a range of supernodes in steps, and can stop after any of them. A step is the serial start of a
 // phase or one tile of it. Tiles are independent, so the bits do not depend on which thread takes them.
 import { address, get } from '../access';
-import { assemblePanel, countDelayed, listCandidates } from './assemble';
+import { assemblePanel, countDelayed, listCandidates, mapRows } from './assemble';
 import { Front, layOutOrdered, layOutSearch, Problem } from './front';
 import {
   complementBytes,
@@ -96,22 +96,20 @@ export function laneBytes(): i32 {
   return (offsetof<Lane>() as i32) + 128;
 }
 
-export function startLane(
-  record: usize,
-  problem: usize,
-  begin: i32,
-  end: i32,
-  stack: usize,
-  stackBytes: usize,
-  handover: usize,
-): void {
+/** `rowOf` has room for every label. */
+export function startLane(record: usize, problem: usize, begin: i32, end: i32, rowOf: usize): void {
   const lane = changetype<Lane>(record);
   lane.problem = changetype<Problem>(problem);
   lane.s = begin;
   lane.begin = begin;
   lane.end = end;
+  lane.rowOf = rowOf;
+}
+
+export function grantStack(record: usize, stack: usize, bytes: usize, handover: usize): void {
+  const lane = changetype<Lane>(record);
   lane.evenTop = stack;
-  lane.oddTop = stack + stackBytes;
+  lane.oddTop = stack + bytes;
   lane.handover = handover;
 }
 
@@ -235,6 +233,7 @@ function openFront<T>(lane: Lane): void {
   lane.refusals = 0;
   lane.unstable = false;
   listCandidates(lane);
+  mapRows(lane);
   if (lane.searches) enter<T>(lane, Phase.AssemblePanel, pieces(p, STRIP), lane.m, p, MOVE_WORK);
   else openOrdered<T>(lane);
 }

@@ -1,78 +1,103 @@
-// The rows of each supernode, and where entries and children land in its front.
-import { get, set } from '../access';
-import { ownCount, Tree, tailIn } from './tree';
+// The rows of each supernode, and where its children land in its front.
+import { pieceEnd } from '../access';
+import { add, int, put } from '../ints';
+import { firstFrom, ownCount, Tree, tailIn } from './tree';
+
+/** The graph of the ordering. The rows of a vertex have successive labels in one supernode. */
+@unmanaged
+class Pattern {
+  tree: Tree;
+  starts: usize;
+  neighbours: usize;
+  weights: usize;
+  vertexOf: usize;
+  /** The supernode of each vertex. */
+  owner: usize;
+  /** For each supernode, from zero: the rows listed so far, and the last label that reached it. */
+  progress: usize;
+}
+
+export function patternBytes(): i32 {
+  return offsetof<Pattern>() as i32;
+}
+
+export function bindPattern(
+  record: usize,
+  tree: usize,
+  starts: usize,
+  neighbours: usize,
+  weights: usize,
+  vertexOf: usize,
+  owner: usize,
+  progress: usize,
+): void {
+  const pattern = changetype<Pattern>(record);
+  pattern.tree = changetype<Tree>(tree);
+  pattern.starts = starts;
+  pattern.neighbours = neighbours;
+  pattern.weights = weights;
+  pattern.vertexOf = vertexOf;
+  pattern.owner = owner;
+  pattern.progress = progress;
+}
 
 /**
- * Appends each label i from `begin` up to `end` to the tails that hold it: those on the paths from the entries of row i
- * up to its owner. So the tails come out sorted. `filled` and `seen` start from zero.
+ * Appends the labels from i on of vertex v to the tails that hold them: those on the paths from its earlier neighbours
+ * up to its owner `top`. A neighbour that has no owner yet is a later one.
  */
-export function listRows(
-  begin: i32,
-  end: i32,
-  record: usize,
-  rowPtr: usize,
-  colIdx: usize,
-  labelOf: usize,
-  owner: usize,
-  filled: usize,
-  seen: usize,
-): void {
-  const tree = changetype<Tree>(record);
-  for (let i = begin; i < end; i++) {
-    const row = get<i32>(tree.permutation, i);
-    const top = get<i32>(owner, i);
-    const first = get<i32>(tree.first, top);
-    for (let e = get<i32>(rowPtr, row), last = get<i32>(rowPtr, row + 1); e < last; e++) {
-      const j = get<i32>(labelOf, get<i32>(colIdx, e));
-      if (j >= first) continue;
-      for (let s = get<i32>(owner, j); s !== top && get<i32>(seen, s) !== i; s = get<i32>(tree.parent, s)) {
-        set<i32>(seen, s, i);
-        set<i32>(tailIn(tree, tree.rows, s), get<i32>(filled, s), i);
-        set<i32>(filled, s, get<i32>(filled, s) + 1);
-      }
+function listVertex(pattern: Pattern, v: i32, i: i32, top: i32): void {
+  const tree = pattern.tree;
+  const neighbours = pattern.neighbours;
+  const owner = pattern.owner;
+  const progress = pattern.progress;
+  const weight = int(pattern.weights, v);
+  put(progress, 2 * top + 1, i);
+  for (let e = int(pattern.starts, v), last = int(pattern.starts, v + 1); e < last; e++) {
+    const start = int(owner, int(neighbours, e));
+    for (let s = select(top, start, start < 0); int(progress, 2 * s + 1) !== i; s = int(tree.parent, s)) {
+      const rows = tailIn(tree, tree.rows, s);
+      for (let t = 0, filled = int(progress, 2 * s); t < weight; t++) put(rows, filled + t, i + t);
+      add(progress, 2 * s, weight);
+      put(progress, 2 * s + 1, i);
+    }
+  }
+  put(owner, v, top);
+}
+
+/** Lists the labels of the supernodes from `begin` up to `end` in earlier tails, which so come out sorted. */
+export function listRows(begin: i32, end: i32, record: usize): void {
+  const pattern = changetype<Pattern>(record);
+  const tree = pattern.tree;
+  for (let s = begin; s < end; s++) {
+    for (let i = int(tree.first, s); i < int(tree.first, s + 1); ) {
+      const v = int(pattern.vertexOf, int(tree.permutation, i));
+      listVertex(pattern, v, i, s);
+      i += int(pattern.weights, v);
     }
   }
 }
 
-function placeChild(tree: Tree, c: i32, own: i32, placeOf: usize): void {
+function placeChild(tree: Tree, c: i32, s: i32): void {
   const rows = tailIn(tree, tree.rows, c);
   const relative = tailIn(tree, tree.relative, c);
-  let inner = 0;
-  for (let i = 0, tail = get<i32>(tree.tail, c); i < tail; i++) {
-    const place = get<i32>(placeOf, get<i32>(rows, i));
-    set<i32>(relative, i, place);
-    inner += (place < own) as i32;
+  const above = tailIn(tree, tree.rows, s);
+  const tail = int(tree.tail, c);
+  const first = int(tree.first, s);
+  const own = ownCount(tree, s);
+  let i = 0;
+  for (; i < tail && int(rows, i) < first + own; i++) put(relative, i, int(rows, i) - first);
+  put(tree.inner, c, i);
+  for (let place = 0; i < tail; i++, place++) {
+    place = firstFrom(above, place, int(tree.tail, s), int(rows, i));
+    put(relative, i, own + place);
   }
-  set<i32>(tree.inner, c, inner);
+  for (; (i & 7) !== 0; i++) put(rows, i, int(rows, i - 1));
 }
 
-/** Fills in `places`, `relative` and `inner` for the supernodes from `begin` up to `end`, and pads their tails. */
-export function placeEntries(
-  begin: i32,
-  end: i32,
-  record: usize,
-  rowPtr: usize,
-  colIdx: usize,
-  labelOf: usize,
-  placeOf: usize,
-): void {
+/** Fills in `relative` and `inner` for one piece of the `count` supernodes, and pads their tails. */
+export function placeChildren(chunk: i32, size: i32, count: i32, record: usize): void {
   const tree = changetype<Tree>(record);
-  const places = tree.places;
-  for (let s = begin; s < end; s++) {
-    const first = get<i32>(tree.first, s);
-    const own = ownCount(tree, s);
-    const tail = get<i32>(tree.tail, s);
-    const rows = tailIn(tree, tree.rows, s);
-    for (let i = 0; i < own; i++) set<i32>(placeOf, first + i, i);
-    for (let i = 0; i < tail; i++) set<i32>(placeOf, get<i32>(rows, i), own + i);
-    for (let i = tail; (i & 7) !== 0; i++) set<i32>(rows, i, get<i32>(rows, i - 1));
-    for (let j = first; j < first + own; j++) {
-      const row = get<i32>(tree.permutation, j);
-      for (let e = get<i32>(rowPtr, row), last = get<i32>(rowPtr, row + 1); e < last; e++) {
-        const i = get<i32>(labelOf, get<i32>(colIdx, e));
-        set<i32>(places, e, select<i32>(get<i32>(placeOf, i), -1, i >= j));
-      }
-    }
-    for (let c = get<i32>(tree.child, s); c >= 0; c = get<i32>(tree.sibling, c)) placeChild(tree, c, own, placeOf);
+  for (let c = chunk * size; c < pieceEnd(chunk, size, count); c++) {
+    if (int(tree.parent, c) >= 0) placeChild(tree, c, int(tree.parent, c));
   }
 }

@@ -79,7 +79,6 @@ export function labelColumns(
   supernodeOf: usize,
   labelled: usize,
   labelOf: usize,
-  owner: usize,
 ): void {
   const tree = changetype<Tree>(record);
   for (let j = n - 1; j >= 0; j--) {
@@ -91,7 +90,6 @@ export function labelColumns(
     const label = get<i32>(tree.first, s + 1) - get<i32>(labelled, s);
     set<i32>(tree.permutation, label, get<i32>(order, j));
     set<i32>(labelOf, get<i32>(order, j), label);
-    set<i32>(owner, label, s);
   }
 }
 

@@ -25,10 +25,9 @@ export class Tree {
   relative: usize;
   /** How many rows of a tail the parent owns. */
   inner: usize;
-  /** From a label to the row of B. */
+  /** From a label to the row of B, and back. */
   permutation: usize;
-  /** For each entry of B, its place among the own rows and tail of its supernode; -1 if its mirror image is used. */
-  places: usize;
+  labelOf: usize;
 }
 
 export function treeBytes(): i32 {
@@ -61,11 +60,11 @@ export function bindTree(
   tree.permutation = permutation;
 }
 
-export function bindRows(record: usize, rows: usize, relative: usize, places: usize): void {
+export function bindRows(record: usize, rows: usize, relative: usize, labelOf: usize): void {
   const tree = changetype<Tree>(record);
   tree.rows = rows;
   tree.relative = relative;
-  tree.places = places;
+  tree.labelOf = labelOf;
 }
 
 // @inline
@@ -77,4 +76,16 @@ export function ownCount(tree: Tree, s: i32): i32 {
 // @inline
 export function tailIn(tree: Tree, list: usize, s: i32): usize {
   return at<i32>(list, get<i32>(tree.tailStart, s));
+}
+
+/** The first i from `low` up to `high` with sorted[i] >= value. */
+// @inline
+export function firstFrom(sorted: usize, low: i32, high: i32, value: i32): i32 {
+  if (low < high && get<i32>(sorted, high - 1) < value) return high;
+  while (low < high && get<i32>(sorted, low) < value) {
+    const middle = (low + high) >>> 1;
+    if (get<i32>(sorted, middle) < value) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }

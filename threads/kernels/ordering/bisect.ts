@@ -28,6 +28,13 @@ const HIERARCHY_ROOM: f64 = 3.5;
 const TRIALS: i32 = 4;
 const TRIAL_REDUCTION: i32 = 30;
 
+/**
+ * Another hierarchy costs about 1,000 flops for each entry, and saves a few per cent of the flops that follow from a
+ * separator, several times the cube of its weight. So it is built while that cube is this many times the entries read.
+ */
+const REPAYING_CUBE: f64 = 10_000;
+const MAX_ATTEMPTS: i32 = 3;
+
 /** Sweeps over the part itself. One is refined if it costs at most this many times the best cut so far. */
 const SWEEPS: i32 = 2;
 const PROMISING: f64 = 1.2;
@@ -50,7 +57,12 @@ class Bisection {
   level: Level;
   /** Where the workspace ends. */
   limit: usize;
-  /** The best cut so far, with its level and weights. */
+  /** The best cut of the part itself. */
+  finalSides: usize;
+  finalCost: f64;
+  /** Hierarchies that have given a cut. */
+  attempts: i32;
+  /** The best trial on this hierarchy, with its level and weights. */
   bestSides: usize;
   bestLevel: Level;
   bestCost: f64;
@@ -77,6 +89,12 @@ class Bisection {
     return this.cursor;
   }
 
+  keepIfFinal(): void {
+    if (this.cut.cost >= this.finalCost && this.finalCost < Infinity) return;
+    memory.copy(this.finalSides, this.cut.sides, this.finest.n as usize);
+    this.finalCost = this.cut.cost;
+  }
+
   keepIfBest(level: Level): void {
     if (this.cut.cost >= this.bestCost && this.bestCost < Infinity) return;
     memory.copy(this.bestSides, this.cut.sides, level.n as usize);
@@ -94,7 +112,7 @@ function aligned(address: usize): usize {
 
 export function bisectionBytes(count: i32, entries: i32): f64 {
   const fixed = (PART_BYTES + HEADER_BYTES + 64) as f64;
-  return fixed + cutBytes(count) + (count as f64) + HIERARCHY_ROOM * levelBytes(count, entries);
+  return fixed + cutBytes(count) + 2 * (count as f64) + HIERARCHY_ROOM * levelBytes(count, entries);
 }
 
 /** Follows `openPart`. `entries` is from `countEntries`. */
@@ -106,11 +124,14 @@ export function openBisection(workspace: usize, entries: i32): void {
   b.cut = openCut(workspace + PART_BYTES + HEADER_BYTES, n);
   b.cut.total = 0;
   b.bestSides = changetype<usize>(b.cut) + (cutBytes(n) as usize);
-  b.finest = openLevel(aligned(b.bestSides + (n as usize)), n, 0);
+  b.finalSides = b.bestSides + (n as usize);
+  b.finest = openLevel(aligned(b.finalSides + (n as usize)), n, 0);
   b.level = b.finest;
   b.limit = workspace + (bisectionBytes(n, entries) as usize);
   b.stride = 1 + (((STEP_WORK * (n as f64)) / ((n as f64) + (entries as f64))) as i32);
   b.bestCost = Infinity;
+  b.finalCost = Infinity;
+  b.attempts = 0;
   b.sweeps = 0;
   b.enter(EXTRACT);
 }
@@ -150,7 +171,7 @@ function coarsenOrTry(b: Bisection): void {
 function match(b: Bisection, first: i32): void {
   const level = b.level;
   const heaviest = 2 * (b.cut.total / COARSEST) + 1;
-  b.pairs = matchVertices(level, first, b.stepTowards(level.n), heaviest, b.cut.log, b.pairs);
+  b.pairs = matchVertices(level, first, b.stepTowards(level.n), heaviest, b.cut.log, b.pairs, b.attempts);
   if (b.cursor < level.n) return;
   if ((b.pairs as f64) > STALLED * (level.n as f64)) b.enter(TRY);
   else {
@@ -192,9 +213,15 @@ function uncoarsen(b: Bisection): i32 {
     return b.level.n / 8 + refine(b.cut, b.level);
   }
   b.bestCost = Infinity;
-  b.keepIfBest(b.finest);
-  startSweep(b.cut, b.finest, 0);
-  b.enter(SWEEP);
+  b.keepIfFinal();
+  b.attempts++;
+  const weight = b.cut.separator as f64;
+  const entries = (int(b.finest.starts, b.finest.n) as f64) * b.attempts;
+  if (b.attempts < MAX_ATTEMPTS && weight * weight * weight > REPAYING_CUBE * entries) coarsenOrTry(b);
+  else {
+    startSweep(b.cut, b.finest, 0);
+    b.enter(SWEEP);
+  }
   return 0;
 }
 
@@ -222,12 +249,12 @@ function sweep(b: Bisection, part: Part): void {
   continueSweep(cut, level, b.stepTowards(level.n));
   if (b.cursor < level.n) return;
   const seed = farthest(cut, level);
-  if (cut.cost < PROMISING * b.bestCost) {
+  if (cut.cost < PROMISING * b.finalCost) {
     adoptSweep(cut, level);
     refine(cut, level);
-    b.keepIfBest(level);
+    b.keepIfFinal();
   }
-  if (++b.sweeps === SWEEPS) split(part, b.bestSides, cut.log);
+  if (++b.sweeps === SWEEPS) split(part, b.finalSides, cut.log);
   else {
     startSweep(cut, level, seed);
     b.enter(SWEEP);

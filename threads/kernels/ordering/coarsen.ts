@@ -48,8 +48,17 @@ export function openLevel(address: usize, n: i32, finer: usize): Level {
 /**
  * Pairs each single vertex from `first` up to `end` with the single neighbour whose edge is heaviest for its weight.
  * Pair c is pairs[2c] and pairs[2c + 1], which may be one vertex. Returns `count`, the pairs so far, brought up to date.
+ * A seed other than 0 shakes the edges' weights by up to a quarter.
  */
-export function matchVertices(level: Level, first: i32, end: i32, heaviest: i32, pairs: usize, count: i32): i32 {
+export function matchVertices(
+  level: Level,
+  first: i32,
+  end: i32,
+  heaviest: i32,
+  pairs: usize,
+  count: i32,
+  seed: i32,
+): i32 {
   const coarse = level.coarse;
   const weights = level.weights;
   for (let v = first; v < end; v++) {
@@ -62,7 +71,7 @@ export function matchVertices(level: Level, first: i32, end: i32, heaviest: i32,
       const u = load<i32>(edge);
       if (int(coarse, u) !== NONE) continue;
       const weight = int(weights, u);
-      const strength = load<i32>(edge, 4) as i64;
+      const strength = (load<i32>(edge, 4) as i64) * (256 + (((((u ^ v) * seed) as u32) * 0x9e3779b1) >>> 26));
       if (weight > room || strength * bestWeight <= bestEdge * weight) continue;
       mate = u;
       bestEdge = strength;

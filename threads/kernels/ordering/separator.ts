@@ -15,7 +15,7 @@ const BUCKETS_PER_VERTEX: f32 = 4;
 const NO_LOSS: i32 = 24;
 
 /** Moves that a pass makes beyond its best separator. More find a way out of deeper hollows, and take longer. */
-const PATIENCE: i32 = 200;
+const PATIENCE: i32 = 120;
 const MAX_PASSES: i32 = 12;
 
 const HEADER_BYTES: usize = 256;

@@ -6,22 +6,68 @@ export function invertOrder(n: i32, order: usize, ranks: usize): void {
   for (let k = 0; k < n; k++) put(ranks, int(order, k), k);
 }
 
-/** Liu's algorithm: k adopts the root of every tree that holds an earlier neighbour. `shortcuts` lead to the roots. */
-export function linkTree(
-  first: i32,
-  end: i32,
+@unmanaged
+class Forest {
+  starts: usize;
+  neighbours: usize;
+  /** Where the neighbours of each vertex that are eliminated after it start. */
+  later: usize;
+  order: usize;
+  ranks: usize;
+  parent: usize;
+}
+
+export function forestBytes(): i32 {
+  return offsetof<Forest>() as i32;
+}
+
+export function bindForest(
+  record: usize,
   starts: usize,
   neighbours: usize,
+  later: usize,
   order: usize,
   ranks: usize,
-  shortcuts: usize,
   parent: usize,
 ): void {
+  const forest = changetype<Forest>(record);
+  forest.starts = starts;
+  forest.neighbours = neighbours;
+  forest.later = later;
+  forest.order = order;
+  forest.ranks = ranks;
+  forest.parent = parent;
+}
+
+/** Puts each vertex's earlier neighbours first in its list. They are its descendants, and so stay earlier in a postorder. */
+export function partNeighbours(chunk: i32, bounds: usize, record: usize): void {
+  const forest = changetype<Forest>(record);
+  const neighbours = forest.neighbours;
+  const ranks = forest.ranks;
+  for (let v = int(bounds, chunk), last = int(bounds, chunk + 1); v < last; v++) {
+    const rank = int(ranks, v);
+    let later = int(forest.starts, v);
+    for (let p = later, end = int(forest.starts, v + 1); p < end; p++) {
+      const u = int(neighbours, p);
+      put(neighbours, p, int(neighbours, later));
+      put(neighbours, later, u);
+      later += i32(int(ranks, u) < rank);
+    }
+    put(forest.later, v, later);
+  }
+}
+
+/** Liu's algorithm: k adopts the root of every tree that holds an earlier neighbour. `shortcuts` lead to the roots. */
+export function linkTree(record: usize, first: i32, end: i32, shortcuts: usize): void {
+  const forest = changetype<Forest>(record);
+  const neighbours = forest.neighbours;
+  const ranks = forest.ranks;
+  const parent = forest.parent;
   for (let k = first; k < end; k++) {
-    const v = int(order, k);
+    const v = int(forest.order, k);
     put(parent, k, NONE);
     put(shortcuts, k, k);
-    for (let p = int(starts, v), last = int(starts, v + 1); p < last; p++) {
+    for (let p = int(forest.starts, v), last = int(forest.later, v); p < last; p++) {
       for (let j = int(ranks, int(neighbours, p)); j < k; ) {
         const above = int(shortcuts, j);
         put(shortcuts, j, k);
@@ -72,44 +118,49 @@ export function postorder(
 /**
  * Row i of L is the union of the paths from its entries in A up to i (Gilbert, Ng and Peyton, 1994). Put the row's
  * weight on each entry, and take it off where two successive paths meet and above i: then the sum over the subtree of k
- * is the count of column k. Needs a postorder; `latest` starts as NONE and `sets` as the identity.
+ * is the count of column k. An entry whose subtree holds an earlier one adds no path. Needs a postorder.
+ * `scratch` has three entries for each of the n vertices, all NONE.
  */
 export function countColumns(
+  record: usize,
   first: i32,
   end: i32,
-  starts: usize,
-  neighbours: usize,
+  n: i32,
   weights: usize,
-  order: usize,
-  ranks: usize,
-  parent: usize,
-  latest: usize,
-  sets: usize,
+  scratch: usize,
   counts: usize,
 ): void {
+  const forest = changetype<Forest>(record);
+  const neighbours = forest.neighbours;
+  const latest = scratch;
+  const sets = past(latest, n);
+  const leftmost = past(sets, n);
   for (let k = first; k < end; k++) {
-    const v = int(order, k);
-    let count = int(latest, k) === NONE ? int(weights, v) : 0;
-    for (let p = int(starts, v), last = int(starts, v + 1); p < last; p++) {
+    const v = int(forest.order, k);
+    const isLeaf = int(leftmost, k) === NONE;
+    const subtree = isLeaf ? k : int(leftmost, k);
+    let count = isLeaf ? int(weights, v) : 0;
+    for (let p = int(forest.later, v), last = int(forest.starts, v + 1); p < last; p++) {
       const u = int(neighbours, p);
-      const i = int(ranks, u);
-      if (i < k) continue;
+      let meeting = int(latest, u);
+      put(latest, u, k);
+      if (meeting >= subtree) continue;
       count += int(weights, u);
-      let meeting = int(latest, i);
-      put(latest, i, k);
       if (meeting === NONE) continue;
       // Finished columns point towards their parents, so the first unfinished ancestor is the common one.
       while (meeting < k) {
-        const above = int(sets, int(sets, meeting));
+        let above = int(sets, meeting);
+        if (above < k) above = int(sets, above);
         put(sets, meeting, above);
         meeting = above;
       }
       add(counts, meeting, -int(weights, u));
     }
     add(counts, k, count);
-    const above = int(parent, k);
+    const above = int(forest.parent, k);
     if (above === NONE) continue;
     put(sets, k, above);
+    if (int(leftmost, above) === NONE) put(leftmost, above, subtree);
     add(counts, above, int(counts, k) - int(weights, v));
   }
 }
