@@ -7,7 +7,7 @@ import { SlicedMatrix, type Weights } from './sliced.js';
 import { copyBlock, pieces } from './tall.js';
 
 /** The bytes of the vectors that are filtered together, where the matrix gains nothing from more: they stay in the cache. */
-const CACHED_BYTES = 4 * 2 ** 20;
+const CACHED_BYTES = 8 * 2 ** 20;
 
 /** Y = alpha A X + beta X + gamma Z. Y may be Z, but not X. */
 export function threeTerm(job: Job, A: Operator, weights: Weights, X: Block, Z: Block, Y: Block): void {

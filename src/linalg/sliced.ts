@@ -9,11 +9,14 @@ import { type Form, FormBuilder } from './sparse-forms.js';
 /** From this many entries a row, the CSR arrays multiply nearly as fast as a copy would. */
 const LONG_ROWS = 24;
 
-/** The passes that long rows take on their CSR arrays before a copy is tried. Beside an exact factor, A never gets there. */
-const PASSES_BEFORE_COPY = 24;
+/** By this many passes over the CSR arrays of long rows, a copy would have paid. Beside an exact factor, A seldom gets there. */
+const PASSES_BEFORE_COPY = 64;
+
+/** The bytes that such a copy may take for an entry, as the estimate of memory allows. */
+const COPY_BYTES = 10;
 
 /** A stencil whose repeats bring it under this many bytes an entry is worth having from the start. */
-const SMALL_STENCIL = 4;
+const SMALL_STENCIL = 5;
 
 /** A matrix of fewer bytes is read again from the cache, which costs less than scattered reads of many vectors at once. */
 const CACHED_MATRIX = 16 * 2 ** 20;
@@ -43,7 +46,7 @@ export class SlicedMatrix implements Operator {
     const builder = new FormBuilder(job, csr, chunks);
     this.builder = builder;
     const multiples = () => builder.nodes('scalar nodes', 6 * entries);
-    if (complex) this.form = builder.stencil(12 * entries) ?? builder.rows();
+    if (complex) this.form = builder.stencil(SMALL_STENCIL * entries) ?? builder.rows();
     else if (entries < LONG_ROWS * n)
       this.form = builder.stencil(14 * entries) ?? multiples() ?? builder.sorted() ?? builder.rows();
     else {
@@ -66,11 +69,13 @@ export class SlicedMatrix implements Operator {
 
   /** Books a pass over the matrix for `count` vectors, and gives the record by which a kernel makes it. */
   pass(count: number): Uint8Array {
-    const { builder, work } = this;
-    if (this.passesBeforeCopy-- === 0)
-      this.form = builder.nodes('nodes', 10 * work) ?? builder.stencil(10 * work) ?? builder.rows();
+    const { builder, job } = this;
+    const most = COPY_BYTES * this.work;
+    // A factor may have taken the room since.
+    if (this.passesBeforeCopy-- === 0 && job.freeBytes > 3 * most)
+      this.form = builder.nodes('nodes', most) ?? builder.stencil(most) ?? builder.rows();
     this.products += count;
-    this.job.meter.traffic += this.bytes;
+    job.meter.traffic += this.bytes;
     return builder.table;
   }
 

@@ -40,7 +40,12 @@ const MATRICES = {
   'a grid with varying coefficients': ['stencil', 11, (i) => grid(i).map((d) => [i + d, Math.cos(i * d)])],
   'a diagonal with gaps': ['stencil', 14, (i) => (i % 7 === 0 ? [] : [[i, Math.cos(i)]])],
   'a complex grid': ['stencil', 6, (i) => grid(i).map((d) => [i + d, Math.cos(d), i % 37 < 2 ? d / 9 : 0]), true],
-  'a grid in a magnetic field': ['stencil', 12, (i) => grid(i).map((d) => [i + d, -1, Math.sin(d * i + 1)]), true],
+  'a grid in a magnetic field': [
+    'stencil',
+    12,
+    (i) => grid(i).map((d) => [i + d, -1, Math.sin(d * (i % 4) + 1)]),
+    true,
+  ],
   'scattered complex rows': ['rows', 22, (i) => list(i % 9, (k) => [scattered(i, k), Math.sin(i + k), k / 9]), true],
   'scattered rows, some empty, and hubs': [
     'sorted',
@@ -113,7 +118,10 @@ test.each(Object.keys(MATRICES))('products with %s agree with plain loops, for 1
   const A = fromRows(3003, entriesOf, complex);
   await withMatrix(A, (job, sliced, random) => {
     // Long rows change their form on the way.
-    for (let round = 0; round < 3; round++) expectSteps(job, A, sliced, random);
+    expectSteps(job, A, sliced, random);
+    const [x, y] = [random(1, 1), random(1, 2)];
+    for (let pass = 0; pass < 100; pass++) sliced.apply(x, y);
+    expectSteps(job, A, sliced, random);
     expect(sliced.form.name).toBe(form);
     expect(sliced.bytes / A.colIdx.length).toBeLessThan(mostBytes);
   });
