@@ -60,7 +60,7 @@ const PART_LINKS = 8;
 const SAMPLES = 15;
 
 /** Rows spread over the matrix, out of step with any grid. */
-function samples(rows: number): number[] {
+export function samples(rows: number): number[] {
   return Array.from({ length: SAMPLES }, (_, sample) => spreadPlace(sample, rows, 0.3));
 }
 

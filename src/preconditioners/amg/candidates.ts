@@ -3,6 +3,7 @@ import type { Job } from '../../../threads/job.js';
 import type { Block } from '../../linalg/block.js';
 import { allocateVector, type Packed } from './packed.js';
 import { type Lanes, type Pass, runOnce } from './program.js';
+import type { Renumbering } from './renumber.js';
 import { cut, type LevelMatrix, unknowns } from './sparse.js';
 
 export interface CandidateKind {
@@ -54,12 +55,13 @@ function largestModulus(x: Float64Array): number {
 }
 
 /** The caller's vectors. A complex x stands for the two real vectors x and i x. */
-export function givenCandidates(job: Job, A: LevelMatrix, given: Block, unit: number): Candidates {
+export function givenCandidates(job: Job, A: LevelMatrix, given: Block, unit: number, order?: Renumbering): Candidates {
   const parts = given.complex ? 2 : 1;
   const count = parts * given.count;
   const V = new Candidates(job, unknowns(A), { count, kept: count, fixed: count, phased: false });
+  const moved = order && job.f64(V.n);
   for (let j = 0; j < given.count; j++) {
-    const x = given.vector(j);
+    const x = moved ? order.gather(given.vector(j), moved) : given.vector(j);
     const factor = unit / (largestModulus(x) || 1);
     for (let part = 0; part < parts; part++) {
       job.run(kernels.copyCandidate, ...cut(V.n), V.n, x, part === 1, A.scale, factor, V.vector(parts * j + part));

@@ -3,11 +3,12 @@ import type { Job } from '../../../threads/job.js';
 import { aggregate, isScalar, weighLinks } from './aggregate.js';
 import { Candidates, relax } from './candidates.js';
 import { galerkin, galerkinWork } from './galerkin.js';
-import { cycleCost, DenseLevel, type Level, SmoothedLevel } from './levels.js';
+import { DenseLevel, type Level, SmoothedLevel } from './levels.js';
 import { Packed } from './packed.js';
 import { type Coarsening, prolongator, type Smoothing } from './prolongator.js';
+import { interpolation } from './quadratic.js';
 import { LANCZOS_STEPS, spectralRadius } from './radius.js';
-import { cut, type LevelMatrix, numbersIn, transpose, unknowns } from './sparse.js';
+import { cut, type LevelMatrix, numbersIn, type Sparse, transpose, unknowns } from './sparse.js';
 
 /** A level that costs less than this share of the smoothing above it corrects twice, which saves a tenth of the steps. */
 const CHEAP_LEVEL = 0.6;
@@ -29,6 +30,9 @@ const GROWTH = 1.5;
 
 /** Degree 1 takes 60% more steps; degree 3 saves 10% of them for a cycle that is a quarter dearer. */
 const DEGREE = 2;
+
+/** On quadratic elements degree 3 saves a fifth of the steps. It forgives less of a radius that is too small. */
+const QUADRATIC = { degree: 3, lanczosSteps: 14 };
 
 /**
  * Coarse functions have too much energy, so their correction falls short. The first three levels enlarge it, which saves
@@ -56,11 +60,22 @@ function isComplex({ kind }: Candidates): boolean {
 /** In multiply-adds of the cycle: one of the triple product, scalar or in blocks, and the other passes over an entry. */
 const COST = { hashed: 10, block: 3, passes: 30 };
 
+function productWork({ A, V }: Start, P: Sparse): number {
+  return galerkinWork(A, P) * (isScalar(A, V) ? COST.hashed : COST.block);
+}
+
 /** A level with its smoother and aggregates. `scope` holds what only the coarsening needs. */
 export interface Stage extends Coarsening {
   depth: number;
   offDiagonal: Packed;
   radius: number;
+  scope: Job;
+}
+
+/** A matrix and its candidates, with the scope that holds them. */
+export interface Start {
+  A: LevelMatrix;
+  V: Candidates;
   scope: Job;
 }
 
@@ -70,9 +85,11 @@ export class Builder {
   work = 0;
   /** The unknowns and stored numbers of each level of the last hierarchy. */
   readonly sizes: { n: number; nonzeros: number }[] = [];
+  /** Of smoothing on quadratic elements, beside which the levels below are cheap. */
+  private quadraticWork = 0;
 
   constructor(
-    private readonly degree = DEGREE,
+    private readonly degree?: number,
     private readonly floor = FLOOR,
   ) {}
 
@@ -83,7 +100,7 @@ export class Builder {
     const scope = job.scope();
     const links = weighLinks(scope, A, V);
     await job.pause();
-    const radius = spectralRadius(job, offDiagonal, V.n, links.bound);
+    const radius = await spectralRadius(job, offDiagonal, V.n, links.bound);
     if (links.dominant) job.run(kernels.clearRows, ...cut(V.n), V.n, ...V.arrays, links.dominant, links.moduli);
     if (!V.kind.phased) relax(job, V, offDiagonal, radius, sweeps);
     await job.pause();
@@ -102,7 +119,8 @@ export class Builder {
   async descend(job: Job, stage: Stage, spent: Job[], finerWork = 0): Promise<Level> {
     const { A, V, depth, offDiagonal } = stage;
     this.record(A, depth);
-    const smoother = { degree: this.degree, radius: stage.radius };
+    const { degree = DEGREE } = this;
+    const smoother = { degree, radius: stage.radius };
     const coarse = stage.aggregates.count > 0 ? await this.coarsen(job, stage, spent) : undefined;
     if (!coarse) {
       for (const scope of spent) scope.close();
@@ -114,12 +132,41 @@ export class Builder {
       coarse.scope.close();
     } else {
       const below = await this.prepare(job, coarse.A, coarse.V, depth + 1, 1);
-      next = await this.descend(job, below, [below.scope, coarse.scope], 2 * this.degree * offDiagonal.work);
+      next = await this.descend(job, below, [below.scope, coarse.scope], 2 * degree * offDiagonal.work);
     }
     const { restriction, prolongation } = coarse;
     const descent = { restriction, prolongation, next, gain: depth <= 2 ? GAIN : 1 };
-    const cheap = cycleCost(V.n, offDiagonal, this.degree, descent).work < CHEAP_LEVEL * finerWork;
-    return new SmoothedLevel(job, V.n, offDiagonal, smoother, descent, cheap && depth <= 2 ? 2 : 1);
+    const level = new SmoothedLevel(job, V.n, offDiagonal, smoother, descent);
+    const cheap = level.cost.work < CHEAP_LEVEL * Math.max(finerWork, this.quadraticWork);
+    if (cheap && depth <= 2 && level.contracts(job)) level.rounds = 2;
+    return level;
+  }
+
+  /** The level of quadratic elements, over that which `below` makes of their vertices. Undefined if there are too few. */
+  async overVertices(job: Job, fine: Start, unit: number, below: (start: Start) => Promise<Level>) {
+    const { A, V } = fine;
+    const [forP, scope] = [job.scope(), job.scope()];
+    const linear = await interpolation([forP, scope], A, V, unit);
+    const R = linear && transpose(forP, linear.P);
+    const limits = { mostEntries: A.entries, floor: this.floor };
+    const coarseA = R && (await galerkin(scope, [R, A, linear.P], linear.V, limits));
+    if (!coarseA) {
+      for (const failed of [forP, scope]) failed.close();
+      return undefined;
+    }
+    const restriction = new Packed(job, R, coarseA.scale, null, false);
+    const prolongation = new Packed(job, linear.P, null, coarseA.scale, false);
+    forP.close();
+    await job.pause();
+    const offDiagonal = new Packed(job, A, A.scale, A.scale, false);
+    fine.scope.close();
+    const radius = await spectralRadius(job, offDiagonal, V.n, Infinity, QUADRATIC.lanczosSteps);
+    const degree = this.degree ?? QUADRATIC.degree;
+    this.work += numbersIn(A) * (COST.passes + QUADRATIC.lanczosSteps) + productWork(fine, linear.P);
+    this.quadraticWork = 2 * degree * offDiagonal.work;
+    const next = await below({ A: coarseA, V: linear.V, scope });
+    this.sizes.unshift({ n: V.n, nonzeros: numbersIn(A) });
+    return new SmoothedLevel(job, V.n, offDiagonal, { degree, radius }, { restriction, prolongation, next, gain: 1 });
   }
 
   /** Tries ever sparser prolongators until the coarse matrix is small enough. */
@@ -142,7 +189,7 @@ export class Builder {
       await job.pause();
       const coarseA = P && R && (await galerkin(scope, [R, A, P], coarseV, { mostEntries, floor: this.floor }));
       if (P && R && coarseA) {
-        this.work += galerkinWork(A, P) * (isScalar(A, V) ? COST.hashed : COST.block);
+        this.work += productWork(stage, P);
         for (const done of spent) done.close();
         const restriction = new Packed(job, R, coarseA.scale, null, isComplex(V));
         forR.close();

@@ -5,9 +5,11 @@ import type { Block } from '../../linalg/block.js';
 import type { Csr } from '../../linalg/csr.js';
 import { constantCandidates, givenCandidates } from './candidates.js';
 import { fineMatrix, scaleOf } from './fine.js';
-import { Builder, DENSE_UNKNOWNS } from './hierarchy.js';
-import { LEARNING_STEPS, withRotations } from './learn.js';
+import { Builder, DENSE_UNKNOWNS, type Start } from './hierarchy.js';
+import { descendLearning } from './learn.js';
 import { Multigrid } from './multigrid.js';
+import { seemsQuadratic } from './quadratic.js';
+import { isScattered, Renumbering } from './renumber.js';
 import { findBlockSize, hasMixedSigns, misfits, typicalScale } from './survey.js';
 
 export interface AmgSettings {
@@ -15,7 +17,7 @@ export interface AmgSettings {
   nearNullSpace?: Block;
   /** The rows of a node. Found from the pattern if absent. */
   blockSize?: number;
-  /** Of the smoother's polynomial, on every level. */
+  /** Of the smoother's polynomial, on every level. Without it, each level has its own. */
   degree?: number;
 }
 
@@ -40,11 +42,11 @@ function checkSettings(B: Csr, { nearNullSpace, blockSize, degree }: AmgSettings
 const POOR_FIT = 0.05;
 const SWEEPS = { good: 2, poor: 6 };
 
+/** Past this misfit of the constant, the unknowns are no values at nodes: they may be slopes, or hierarchical. */
+const NODAL_FIT = 0.1;
+
 /** Nodes of these sizes are taken to be those of a structure, which can rotate. */
 const STRUCTURAL_NODES = [2, 3, 6];
-
-/** Keeps the translations of a free body from drowning its rotations in float32. */
-const ROUGH_FLOOR = 1e-3;
 
 async function build(job: Job, B: Csr, settings: AmgSettings): Promise<Multigrid> {
   const builder = new Builder(settings.degree);
@@ -57,25 +59,37 @@ async function build(job: Job, B: Csr, settings: AmgSettings): Promise<Multigrid
   }
   const given = settings.nearNullSpace;
   const group = settings.blockSize ?? findBlockSize(B);
-  const A = fineMatrix(fine, B, scale, group);
+  const asGiven = fineMatrix(fine, B, scale, group);
   await job.pause();
+  const order = isScattered(asGiven) ? new Renumbering(job, scale.length) : undefined;
+  const A = (await order?.of(fine, asGiven)) ?? asGiven;
   const phased = !given && group === 1 && (B.complex || hasMixedSigns(B, scale));
   const { natural, scaled } = misfits(B, scale, group, phased);
   const unit = typicalScale(B, scale);
   const V = given
-    ? givenCandidates(fine, A, given, unit)
+    ? givenCandidates(fine, A, given, unit, order)
     : constantCandidates(fine, A, phased, 2 * scaled < natural ? undefined : unit);
   const sweeps = !given && Math.min(natural, scaled) > POOR_FIT ? SWEEPS.poor : SWEEPS.good;
-  let stage = await builder.prepare(job, A, V, 0, sweeps);
-  if (!given && !B.complex && STRUCTURAL_NODES.includes(group) && stage.aggregates.count > 0) {
-    const rough = job.scope();
-    const roughBuilder = new Builder(1, ROUGH_FLOOR);
-    const cycle = await roughBuilder.descend(rough, stage, []);
-    stage = { ...stage, V: await withRotations(fine, stage, cycle) };
-    builder.work += roughBuilder.work + 4 * LEARNING_STEPS * (cycle.cost.work + stage.offDiagonal.work);
-    rough.close();
+  const learns = !given && !B.complex && STRUCTURAL_NODES.includes(group);
+  const below = (start: Start) => aggregated(job, builder, start, sweeps, learns);
+  const start = { A, V, scope: fine };
+  const quadratic = !B.complex && !phased && group <= 3 && natural < NODAL_FIT && seemsQuadratic(job, asGiven);
+  const top = (quadratic && (await builder.overVertices(job, start, unit, below))) || (await below(start));
+  return new Multigrid(job, top, scale, builder, order);
+}
+
+/** The levels of smoothed aggregation. If it `learns`, rotations join the candidates. */
+async function aggregated(job: Job, builder: Builder, { A, V, scope }: Start, sweeps: number, learns: boolean) {
+  if (V.n <= DENSE_UNKNOWNS) {
+    const level = builder.dense(job, A, 0);
+    scope.close();
+    return level;
   }
-  return new Multigrid(job, await builder.descend(job, stage, [stage.scope, fine]), scale, builder);
+  const stage = await builder.prepare(job, A, V, 0, sweeps);
+  const spent = [stage.scope, scope];
+  return learns && stage.aggregates.count > 0
+    ? descendLearning(job, builder, stage, spent)
+    : builder.descend(job, stage, spent);
 }
 
 /** Builds T for a Hermitian B that is positive definite, or singular to rounding. Keeps nothing of B. */

@@ -8,27 +8,33 @@ import type { Block } from '../../linalg/block.js';
 import { congruence, eigensystem, orthonormalise, range, selectColumns } from '../../linalg/dense.js';
 import { product, smallMatrix } from '../../linalg/tall.js';
 import { Candidates } from './candidates.js';
-import type { Stage } from './hierarchy.js';
+import { Builder, type Stage } from './hierarchy.js';
 import type { Level } from './levels.js';
 import { allocateVector } from './packed.js';
-import { type Pass, Program } from './program.js';
+import { type Pass, Program, runOnce, withFloor } from './program.js';
 import { cut, transpose } from './sparse.js';
 
 const LANES = 4;
 const REAL = { n: LANES, complex: false };
 
-/** LOBPCG ends when no Ritz value falls by more than this share in a step. Rougher vectors cost steps of the solve. */
-const SETTLED = 0.12;
+/** LOBPCG ends when a step leaves each Ritz value above this share of itself. Rougher vectors cost steps of the solve. */
+const SETTLED = 0.89;
 const MOST_STEPS = 30;
 
-/** What it usually takes, for the accounts. */
-export const LEARNING_STEPS = 15;
+/** Vectors are worth a new hierarchy if a Ritz value has fallen to this share of what it was for the last one. */
+const IMPROVED = 0.7;
+
+/** A cycle without rotations finds them slowly on a large body. Each better cycle teaches the next, so many times. */
+const MOST_REBUILDS = 2;
 
 /** A free body's values fall to zero. This share of the next value is as good. */
 const ZERO = 1e-3;
 
 /** Added to Â. Rounded to float32, a free body's translations have an energy of either sign, and N gives them no mass. */
 const LIFT = 5e-7;
+
+/** Keeps the translations of a free body from drowning its rotations in float32. */
+const ROUGH_FLOOR = 1e-3;
 
 /** In float32, a vector with less than this new in it is noise. */
 const LEAST_SHARE = 1e-5;
@@ -100,61 +106,95 @@ function entry(C: Block, i: number, j: number): number {
   return j < C.count ? C.data[j * C.stride + i] : 0;
 }
 
-/** The four lowest Ritz vectors of (Â, N), by LOBPCG from smoothed noise. */
-async function ritzVectors(quads: Quads, { A, V, aggregates, offDiagonal }: Stage, cycle: Level): Promise<Quad> {
-  const { job, n } = quads;
-  const members = transpose(job, { rows: A.rows, columns: aggregates.count, index: aggregates.of });
-  const groups = [aggregates.count, members.first, members.index, A.height, V.data, V.stride] as const;
-  const applyN = (x: Quad, y: Quad) => job.run(kernels.removeMeans, ...cut(aggregates.count, 8 * n), ...groups, x, y);
-  const [X, AX, NX, AW, NW, P, AP, NP] = range(8).map(() => quads.allocate());
-  const r = cycle.input(LANES);
-  job.run(kernels.randomize, ...cut(LANES * n), LANES * n, AW);
-  applyN(AW, r);
-  const passes: Pass[] = [];
-  const W = cycle.plan(LANES, passes);
-  passes.push({ C: offDiagonal, y: AW, u: [1 + LIFT, W], x: [1, W] });
-  const precondition = new Program(job, LANES, passes);
-  let previous: number[] = [];
-  for (let step = 0; step < MOST_STEPS; step++) {
-    precondition.run();
-    applyN(W, NW);
+/** Whether a Ritz value has fallen under the `share` of what it was. The last vector is a guard. */
+function hasFallen(before: number[], values: number[], share: number): boolean {
+  const zero = ZERO * values[values.length - 1];
+  return values.slice(0, -1).some((value, j) => !(share * before[j] <= value + zero));
+}
+
+/** A stage's constants, joined by the four lowest Ritz vectors of (Â, N). */
+class Learner {
+  readonly candidates: Candidates;
+  /** Multiply-adds so far. */
+  work = 0;
+  private values: number[] = [];
+
+  constructor(private readonly stage: Stage) {
+    const job = stage.scope;
+    const { n, kind, data } = stage.V;
+    const rotations = kind.count === 2 ? 1 : 3;
+    this.candidates = new Candidates(job, n, { ...kind, count: kind.count + LANES, kept: kind.count + rotations });
+    job.copy(data, this.candidates.data);
+  }
+
+  /** LOBPCG with this cycle, from the vectors so far or from smoothed noise. Tells whether they are now much better. */
+  async improve(cycle: Level): Promise<boolean> {
+    const { A, V, aggregates, offDiagonal } = this.stage;
+    const { n } = V;
+    const job = this.stage.scope.scope();
+    const quads = new Quads(job, n);
+    const members = transpose(job, { rows: A.rows, columns: aggregates.count, index: aggregates.of });
+    const groups = [aggregates.count, members.first, members.index, A.height, V.data, V.stride] as const;
+    const applyN = (x: Quad, y: Quad) => job.run(kernels.removeMeans, ...cut(aggregates.count, 8 * n), ...groups, x, y);
+    const applyA = (x: Quad, y: Quad): Pass => ({ C: offDiagonal, y, u: [1 + LIFT, x], x: [1, x] });
+    const [X, AX, NX, AW, NW, P, AP, NP] = range(8).map(() => quads.allocate());
+    const learned = [...cut(n), n, this.candidates.vector(V.kind.count), V.stride, LANES, X] as const;
+    const r = cycle.input(LANES);
+    const before = this.values;
+    if (before.length === 0) {
+      job.run(kernels.randomize, ...cut(LANES * n), LANES * n, AW);
+      applyN(AW, r);
+    } else {
+      job.run(setupKernels.spreadLanes, ...learned, false);
+      runOnce(job, LANES, [applyA(X, AX)]);
+      applyN(X, NX);
+      quads.residual(r, AX, NX, before);
+    }
+    const passes: Pass[] = [];
+    const W = cycle.plan(LANES, passes);
+    const precondition = new Program(job, LANES, [...withFloor(passes, ROUGH_FLOOR), applyA(W, AW)]);
     const [S, AS, NS] = [
       [X, W, P],
       [AX, AW, AP],
       [NX, NW, NP],
     ];
-    const basis = await quads.whiten(quads.gram(NS, NS));
-    if (basis.count === 0) break;
-    const { values, vectors } = await eigensystem(job, congruence(job, quads.gram(S, AS), basis));
-    const lowest = range(basis.count).reverse().slice(0, LANES);
-    const C = product(job, basis, selectColumns(job, vectors, lowest));
-    for (const vectors of [S, AS, NS]) quads.advance(vectors, C);
-    // The last vector is a guard.
-    const current = lowest.slice(0, -1).map((j) => values[j]);
-    const zero = ZERO * values[lowest[lowest.length - 1]];
-    if (current.every((value, j) => previous[j] - value <= SETTLED * Math.abs(value) + zero)) break;
-    previous = current;
-    quads.residual(
-      r,
-      AX,
-      NX,
-      lowest.map((j) => values[j]),
-    );
-    await job.pause();
+    for (let step = 0; step < MOST_STEPS; step++) {
+      precondition.run();
+      this.work += LANES * (cycle.cost.work + offDiagonal.work);
+      applyN(W, NW);
+      const basis = await quads.whiten(quads.gram(NS, NS));
+      if (basis.count === 0) break;
+      const { values, vectors } = await eigensystem(job, congruence(job, quads.gram(S, AS), basis));
+      const lowest = range(basis.count).reverse().slice(0, LANES);
+      const C = product(job, basis, selectColumns(job, vectors, lowest));
+      for (const vectors of [S, AS, NS]) quads.advance(vectors, C);
+      const previous = this.values;
+      this.values = lowest.map((j) => values[j]);
+      if (!hasFallen(previous, this.values, SETTLED)) break;
+      quads.residual(r, AX, NX, this.values);
+      await job.pause();
+    }
+    job.run(setupKernels.spreadLanes, ...learned, true);
+    job.close();
+    return hasFallen(before, this.values, IMPROVED);
   }
-  return X;
 }
 
-/** The stage's constants, joined by Ritz vectors that a `cycle` built on the constants alone helps to find. */
-export async function withRotations(job: Job, stage: Stage, cycle: Level): Promise<Candidates> {
-  const { V } = stage;
-  const { n, kind } = V;
-  const rotations = kind.count === 2 ? 1 : 3;
-  const learned = new Candidates(job, n, { ...kind, count: kind.count + LANES, kept: kind.count + rotations });
-  const scratch = job.scope();
-  const X = await ritzVectors(new Quads(scratch, n), stage, cycle);
-  job.copy(V.data, learned.data);
-  job.run(setupKernels.spreadLanes, ...cut(n), n, learned.vector(kind.count), V.stride, LANES, X, true);
-  scratch.close();
-  return learned;
+/** As `Builder.descend`, with learned rotations beside the stage's constants. */
+export async function descendLearning(job: Job, builder: Builder, stage: Stage, spent: Job[]): Promise<Level> {
+  const learner = new Learner(stage);
+  const rough = job.scope();
+  const roughBuilder = new Builder(1, ROUGH_FLOOR);
+  await learner.improve(await roughBuilder.descend(rough, stage, []));
+  rough.close();
+  for (let rebuilds = 0; ; rebuilds++) {
+    const levels = job.scope();
+    const top = await builder.descend(levels, { ...stage, V: learner.candidates }, []);
+    if (rebuilds === MOST_REBUILDS || !(await learner.improve(top))) {
+      builder.work += roughBuilder.work + learner.work;
+      for (const done of spent) done.close();
+      return top;
+    }
+    levels.close();
+  }
 }

@@ -2,8 +2,8 @@ import { amgCycleKernels as kernels } from '../../../threads/generated/kernels.j
 import type { Job } from '../../../threads/job.js';
 import { NotDefinite } from '../preconditioner.js';
 import { allocateVector, type Packed } from './packed.js';
-import { type Lanes, type Operand, type Pass, Storage, type Term } from './program.js';
-import { arraysOf, type LevelMatrix, unknowns } from './sparse.js';
+import { type Lanes, type Operand, type Pass, runOnce, Storage, type Term } from './program.js';
+import { arraysOf, cut, type LevelMatrix, unknowns } from './sparse.js';
 
 /** What a cycle costs for one vector, from a level down. */
 export interface Cost {
@@ -101,7 +101,7 @@ function chebyshevSteps(degree: number, radius: number): number[] {
   });
 }
 
-export function cycleCost(n: number, offDiagonal: Packed, degree: number, descent?: Descent, rounds = 1): Cost {
+function cycleCost(n: number, offDiagonal: Packed, degree: number, descent: Descent | undefined, rounds: number): Cost {
   const passes = 2 * degree - (descent ? 0 : 1) + (rounds - 1) * (degree + 1);
   const cost = { work: passes * offDiagonal.work, bytes: passes * (offDiagonal.bytes + 12 * n) - 4 * n };
   if (descent) {
@@ -114,7 +114,8 @@ export function cycleCost(n: number, offDiagonal: Packed, degree: number, descen
 
 /** A level that smooths, corrects from the next level if there is one, and smooths again. Â = I + `offDiagonal`. */
 export class SmoothedLevel implements Level {
-  readonly cost: Cost;
+  /** Coarse corrections, with a smoothing after each. */
+  rounds = 1;
   readonly bound: number;
   private readonly steps: number[];
   private readonly workspace: Workspace;
@@ -125,14 +126,37 @@ export class SmoothedLevel implements Level {
     readonly offDiagonal: Packed,
     { degree, radius }: Smoother,
     private readonly descent?: Descent,
-    /** Coarse corrections, with a smoothing after each. */
-    private readonly rounds = 1,
   ) {
     this.workspace = new Workspace(job, n, 3);
     this.steps = chebyshevSteps(degree, radius);
-    this.cost = cycleCost(n, offDiagonal, degree, descent, rounds);
     // The solve is at least its two smoothings, (1 - p²) / λ for their polynomial p, and that is least at the radius.
     this.bound = radius / (1 - (2 * degree + 1) ** -2);
+  }
+
+  get cost(): Cost {
+    return cycleCost(this.n, this.offDiagonal, this.steps.length, this.descent, this.rounds);
+  }
+
+  /**
+   * Whether the solve, repeated, would shrink the error on the smoothest vectors. It does not where their energy is lost
+   * in the rounding of Â to float32, as that of null vectors is. A second round would then make the solve indefinite.
+   */
+  contracts(job: Job): boolean {
+    const { n, offDiagonal } = this;
+    const { identity, chunks } = offDiagonal;
+    const scratch = job.scope();
+    const [r, e] = [this.input(1), allocateVector(scratch, n, 1)];
+    const squares = [scratch.f64(chunks), scratch.f64(chunks)];
+    const passes: Pass[] = [];
+    const x = this.plan(1, passes);
+    passes.push({ C: identity, y: e, x: [1, x], dot: [e, squares[0]] }, { C: offDiagonal, y: r, u: [1, e], x: [1, e] });
+    const y = this.plan(1, passes);
+    passes.push({ C: identity, y: e, u: [1, e], x: [-1, y], dot: [e, squares[1]] });
+    scratch.run(kernels.randomize, ...cut(n), n, r);
+    runOnce(scratch, 1, passes);
+    const [before, after] = squares.map((partials) => partials.reduce((sum, part) => sum + part));
+    scratch.close();
+    return after < before;
   }
 
   input(lanes: Lanes): Float32Array {

@@ -4,7 +4,9 @@ import type { Block } from '../../linalg/block.js';
 import type { Aim, Preconditioner } from '../preconditioner.js';
 import type { Builder } from './hierarchy.js';
 import { type Level, SmoothedLevel } from './levels.js';
+import { allocateVector } from './packed.js';
 import { type Lanes, type Pass, Program, type Term } from './program.js';
+import type { Renumbering } from './renumber.js';
 import { cut } from './sparse.js';
 
 /** A scaled residual whose largest entry is within this factor of 1 is far from both ends of float32. */
@@ -28,6 +30,9 @@ export class Multigrid implements Preconditioner {
   private readonly shares: Float32Array;
   private readonly plain: Partial<Record<Lanes, Program>> = {};
   private readonly aimed: Partial<Record<Lanes, { program: Program; middle: number }>> = {};
+  /** Where there is an `order`: the vectors in that of B, and the mass and the scale in the new one. */
+  private readonly outer: Partial<Record<Lanes, Float32Array>> = {};
+  private moved?: [mass: Float64Array, scale: Float64Array];
   readonly applyAimed?: Preconditioner['applyAimed'];
 
   constructor(
@@ -35,6 +40,8 @@ export class Multigrid implements Preconditioner {
     private readonly top: Level,
     private readonly scale: Float64Array,
     builder: Builder,
+    /** The order of the levels' unknowns, if it is not that of B. */
+    private readonly order?: Renumbering,
   ) {
     this.work = top.cost.work + 2 * top.n;
     this.bytes = top.cost.bytes + 36 * top.n;
@@ -48,7 +55,11 @@ export class Multigrid implements Preconditioner {
   }
 
   apply(r: Block, z: Block): void {
-    this.inLanes(r, z, (lanes) => (this.plain[lanes] ??= this.once(lanes)));
+    this.inLanes(
+      r,
+      z,
+      (lanes) => (this.plain[lanes] ??= this.program(lanes, (passes) => this.top.plan(lanes, passes))),
+    );
   }
 
   close(): void {
@@ -60,32 +71,51 @@ export class Multigrid implements Preconditioner {
    * for any distance, since T B has no eigenvalue above 1 / WEIGHT.
    */
   private applyTwice(top: SmoothedLevel, r: Block, z: Block, { distances, mass, lumping }: Aim): void {
-    const { shares, scale } = this;
+    const { shares } = this;
+    const diagonals = this.inOrder(mass ?? null);
     this.inLanes(r, z, (lanes, first) => {
       const own = distances.slice(first, first + lanes);
       const most = Math.max(...own);
       shares.fill(0).set(own.map((distance) => (distance > 0 ? (WEIGHT * distance) / most : 0)));
       this.aimed[lanes] ??= this.twice(top, lanes);
       const { program, middle } = this.aimed[lanes];
-      program.setMass(middle, [shares, lumping * most, mass ?? null, scale]);
+      program.setMass(middle, [shares, lumping * most, ...diagonals]);
       return program;
     });
   }
 
-  private once(lanes: Lanes): Program {
-    const passes: Pass[] = [];
-    this.top.plan(lanes, passes);
+  private inOrder(mass: Float64Array | null): [mass: Float64Array | null, scale: Float64Array] {
+    const { job, order, scale } = this;
+    if (!order) return [mass, scale];
+    this.moved ??= [job.f64(scale.length), order.gather(scale, job.f64(scale.length))];
+    return [mass && order.gather(mass, this.moved[0]), this.moved[1]];
+  }
+
+  private input(lanes: Lanes): Float32Array {
+    if (!this.order) return this.top.input(lanes);
+    this.outer[lanes] ??= allocateVector(this.job, this.top.n, lanes);
+    return this.outer[lanes];
+  }
+
+  /** The passes that `plan` appends, between the changes of order. */
+  private program(lanes: Lanes, plan: (passes: Pass[]) => Float32Array): Program {
+    const { order, top } = this;
+    const passes: Pass[] = order ? [{ C: order.toNew, y: top.input(lanes), x: [1, this.input(lanes)] }] : [];
+    const solution = plan(passes);
+    if (order) passes.push({ C: order.toOld, y: this.input(lanes), x: [1, solution] });
     return new Program(this.job, lanes, passes);
   }
 
   /** The pass `middle` lies between the two cycles. */
   private twice(top: SmoothedLevel, lanes: Lanes) {
-    const passes: Pass[] = [];
-    const r = top.input(lanes);
-    const x: Term = [-WEIGHT, top.plan(lanes, passes)];
-    const middle = passes.push({ C: top.offDiagonal, y: r, u: [1, r], w: x, x }) - 1;
-    top.plan(lanes, passes);
-    return { program: new Program(this.job, lanes, passes), middle };
+    let middle = 0;
+    const program = this.program(lanes, (passes) => {
+      const r = top.input(lanes);
+      const x: Term = [-WEIGHT, top.plan(lanes, passes)];
+      middle = passes.push({ C: top.offDiagonal, y: r, u: [1, r], w: x, x }) - 1;
+      return top.plan(lanes, passes);
+    });
+    return { program, middle };
   }
 
   /** Runs a program on four vectors of r at a time, from the `first` on. */
@@ -103,7 +133,7 @@ export class Multigrid implements Preconditioner {
   private load(r: Block, lanes: Lanes): void {
     const { job, top, factors, peaks } = this;
     const from = [r.data, r.stride, r.count, this.scale, factors] as const;
-    const narrow = () => job.run(kernels.narrow, ...cut(top.n), top.n, lanes, top.input(lanes), ...from, peaks);
+    const narrow = () => job.run(kernels.narrow, ...cut(top.n), top.n, lanes, this.input(lanes), ...from, peaks);
     narrow();
     let inRange = true;
     for (let j = 0; j < r.count; j++) {

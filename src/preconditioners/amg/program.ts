@@ -8,7 +8,7 @@ export type Term = readonly [factor: number, vector: Float32Array | null];
 export const NOTHING: Term = [0, null];
 
 /** As in threads/kernels/amgCycle/pass.ts. */
-export const Storage = { slices: 0, complex: 1, blocks: 2, dense: 3, identity: 4 } as const;
+export const Storage = { slices: 0, complex: 1, blocks: 2, identity: 3, dense: 4, permutation: 5 } as const;
 
 /** A matrix as a pass takes it. */
 export interface Operand {
@@ -19,7 +19,7 @@ export interface Operand {
     rows: number,
     height: number,
     width: number,
-    starts: Int32Array | Float64Array,
+    starts: Int32Array | Float64Array | null,
     stream: Int32Array | Float64Array,
   ];
   /** The first and the end of the unknowns that each chunk reads. Null stands for all. */
@@ -38,6 +38,11 @@ export interface Pass {
   x: Term;
   /** For one lane: each chunk writes its part of y.partner to `partials`. */
   dot?: readonly [partner: Float32Array, partials: Float64Array];
+}
+
+/** The same passes, where the coarsest level's pivots count as at least `floor`. */
+export function withFloor(passes: Pass[], floor: number): Pass[] {
+  return passes.map((pass) => (pass.C.layout[0] === Storage.dense ? { ...pass, u: [floor, null] } : pass));
 }
 
 /** Where a result goes in float64: vector j of `z` is `scale` times lane j over factors[j]. */
@@ -121,8 +126,8 @@ export class Program {
   run(): void {
     const { job, record, state } = this;
     const { barriers } = job.meter;
-    const { threads, rehearsal } = job.session;
-    const shards = rehearsal ? 1 : Math.min(threads, this.widest);
+    const { width, rehearsal } = job.session;
+    const shards = rehearsal ? 1 : Math.min(width, this.widest);
     rehearsal?.nextHas({ passStarts: this.starts, waits: this.waits });
     if (shards === 1 && this.widest > 1) job.run(kernels.runInOrder, this.tasks, record);
     else {

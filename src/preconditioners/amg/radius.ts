@@ -27,7 +27,13 @@ function largestEigenvalue(alpha: number[], beta: number[], high: number): numbe
 }
 
 /** The spectral radius of I + `offDiagonal`, rather too large than too small, and at most `bound`. */
-export function spectralRadius(job: Job, offDiagonal: Packed, n: number, bound: number): number {
+export async function spectralRadius(
+  job: Job,
+  offDiagonal: Packed,
+  n: number,
+  bound: number,
+  steps = LANCZOS_STEPS,
+): Promise<number> {
   const scratch = job.scope();
   const [squares, products] = [scratch.f64(offDiagonal.chunks), scratch.f64(offDiagonal.chunks)];
   const total = (partials: Float64Array) => partials.reduce((sum, part) => sum + part, 0);
@@ -43,14 +49,15 @@ export function spectralRadius(job: Job, offDiagonal: Packed, n: number, bound: 
   const alpha: number[] = [];
   const beta: number[] = [];
   let [estimate, norm] = [1, Infinity];
-  while (alpha.length < LANCZOS_STEPS && TIGHT * estimate < bound) {
+  while (alpha.length < steps && TIGHT * estimate < bound) {
+    await job.pause();
     program.run();
     const next = Math.sqrt(total(squares));
     if (!(next > 1e-4)) break;
     const diagonal = total(products) / next ** 2;
     beta.push(alpha.length > 0 ? next : 0);
     alpha.push(diagonal);
-    estimate = Math.max(1, largestEigenvalue(alpha, beta, bound));
+    estimate = Math.max(1, largestEigenvalue(alpha, beta, Math.min(bound, Math.max(...alpha) + 2 * Math.max(...beta))));
     const passes = step(other, [1 / next, w], [-diagonal / next, v], [-next / norm, other]);
     for (const [p, pass] of passes.entries()) program.set(p, pass);
     [v, other, norm] = [other, v, next];

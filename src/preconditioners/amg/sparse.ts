@@ -29,6 +29,8 @@ export interface Sparse<Values extends Float32Array | Float64Array = Float32Arra
 /** The matrix of a level. It stands for Â = diag(scale) A diag(scale), whose diagonal is 1. */
 export interface LevelMatrix extends Sparse<Float64Array> {
   readonly scale: Float64Array;
+  /** Of a renumbered matrix, the old `index`, which ascends in each row. */
+  readonly keys?: Int32Array;
 }
 
 /** The arguments by which a kernel takes a matrix. */

@@ -7,6 +7,7 @@ import type { CsrMatrix } from '../../../src/linalg/matrix.js';
 import { buildAmg } from '../../../src/preconditioners/amg/index.js';
 import { NotDefinite } from '../../../src/preconditioners/preconditioner.js';
 import { Job } from '../../../threads/job.js';
+import { quadraticBox } from './elements.js';
 import {
   anisotropic,
   diffusion,
@@ -158,12 +159,63 @@ describe('conjugate gradients with the cycle', () => {
   });
 });
 
+describe('quadratic elements', () => {
+  test.each([
+    ['simplex', [30, 30], false, 9],
+    ['serendipity', [30, 30], false, 9],
+    ['lagrange', [30, 30], false, 9],
+    ['simplex', [40, 10], true, 13],
+    ['simplex', [9, 8, 7], false, 9],
+    ['serendipity', [9, 8, 7], false, 11],
+    ['lagrange', [8, 6, 5], false, 9],
+    ['simplex', [16, 3, 3], true, 14],
+    ['serendipity', [16, 3, 3], true, 17],
+  ])(
+    'of the kind %s on %j cells (solid: %s) coarsen to their vertices, for %i steps',
+    async (kind, cells, solid, most) => {
+      const { A, vertexUnknowns } = quadraticBox(kind, cells, { solid });
+      const { T } = await prepare(A);
+      expect(T.levels[1].n).toBeGreaterThanOrEqual(vertexUnknowns);
+      expect(T.levels[1].n).toBeLessThan(2.1 * vertexUnknowns);
+      expect((await stepsFor(A)).steps).toBeLessThanOrEqual(most);
+    },
+  );
+
+  test('take given rigid-body modes to their vertices', async () => {
+    const { A, modes } = quadraticBox('simplex', [30, 2, 2], { solid: true });
+    expect((await stepsFor(A, { modes })).steps).toBeLessThanOrEqual(17);
+  });
+
+  test('keep their own levels where the unknowns are scaled, and so are no values at nodes', async () => {
+    const { A, vertexUnknowns } = quadraticBox('simplex', [9, 8, 7]);
+    const { T } = await prepare(mapped(A, (value, i, j) => value * (1 + (i % 5)) * (1 + (j % 5))));
+    expect(T.levels[1].n).toBeLessThan(vertexUnknowns);
+  });
+
+  test.each([
+    [[30, 30], false],
+    [[12, 4, 4], true],
+  ])('leave T positive on a free body of %j cells', async (cells, solid) => {
+    const { A, modes } = quadraticBox('simplex', cells, { solid, free: true });
+    const { apply } = await prepare(mapped(A, (value, i, j) => (i === j ? value * (1 + 1e-10) : value)));
+    for (const r of [noise(A), ...modes]) expect(dot(r, apply(r)[0]) / dot(r, r)).toBeGreaterThan(0.01);
+  });
+});
+
+test('a near-null vector follows shuffled rows to their new order', async () => {
+  const { A, M } = disguisedCube(33);
+  const constant = multiply(M, new Float64Array(A.n).fill(1)).map((square) => square ** -0.5);
+  expect((await stepsFor(A, { modes: [constant] })).steps).toBeLessThanOrEqual(12);
+});
+
 const KINDS = [
   ['a stencil', () => laplacian(13, 14, 15).A],
   ['a graph', () => hubs(3001)],
   ['blocks', () => beam(12, 4, 4).A],
   ['complex entries', () => magneticLattice(41)],
   ['a complex stencil', () => twisted(grid(41))],
+  ['quadratic elements', () => quadraticBox('simplex', [6, 3, 3], { solid: true }).A],
+  ['shuffled rows', () => disguisedCube(33).A],
   ['a single level', () => laplacian(7, 9).A],
 ] as const;
 
@@ -255,6 +307,7 @@ test.each([
   ['hubs', () => hubs(20_000)],
   ['a beam', () => beam(24, 6, 6).A],
   ['a complex stencil', () => twisted(grid(150))],
+  ['shuffled quadratic elements', () => quadraticBox('simplex', [95, 95]).A],
   ['a magnetic lattice', () => magneticLattice(150)],
 ])('gives the same bits on one thread and on three for %s', async (_, make) => {
   const A = make();
@@ -268,7 +321,7 @@ test.each([
   expect(results[1].every((z, j) => z.every((value, i) => value === results[0][j][i]))).toBe(true);
 });
 
-test('a cycle on a mesh is two barriers, and shuffled rows make each wide pass one', async () => {
+test('a cycle on a mesh is two barriers, and a pass that reads all of a wide one is another', async () => {
   const barriersOf = async (A: CsrMatrix) => {
     const job = open();
     const { apply } = await prepare(A, { job });
@@ -278,7 +331,7 @@ test('a cycle on a mesh is two barriers, and shuffled rows make each wide pass o
     return job.meter.barriers - before;
   };
   expect(await barriersOf(laplacian(36, 36, 36).A)).toBe(2);
-  expect(await barriersOf(disguisedCube(36).A)).toBeGreaterThanOrEqual(5);
+  expect(await barriersOf(disguisedCube(36).A)).toBeGreaterThan(2);
 });
 
 test.each([

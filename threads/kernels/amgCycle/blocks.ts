@@ -92,11 +92,77 @@ function productOne3x3(p: usize, stop: usize, x: usize): v128 {
   return sum;
 }
 
-/** One row of a block, of three columns from `v` on, times the rows x0, x1 and x2 of four vectors. */
+/**
+ * Three rows of a block row, from byte `row` of each column on, times four vectors, for blocks of 3 sizeof<H>() rows and
+ * 3 sizeof<W>() columns. Each column of three has its own sums, so that no sum waits for the one before.
+ */
 // @inline
-function threeColumns(v: usize, pitch: usize, x0: v128, x1: v128, x2: v128): v128 {
-  const part = madd32(f32x4.mul(v128.load32_splat(v), x0), v128.load32_splat(v + pitch), x1);
-  return madd32(part, v128.load32_splat(v + 2 * pitch), x2);
+function threeRows<H, W>(
+  p: usize,
+  stop: usize,
+  row: usize,
+  o: usize,
+  y: usize,
+  alpha: v128,
+  u: usize,
+  beta: v128,
+  w: usize,
+  gamma: v128,
+  x: usize,
+): void {
+  let a0 = f32x4.splat(0);
+  let a1 = a0;
+  let a2 = a0;
+  let b0 = a0;
+  let b1 = a0;
+  let b2 = a0;
+  let c0 = a0;
+  let c1 = a0;
+  let c2 = a0;
+  for (; p < stop; p += 4 + 36 * sizeof<H>() * sizeof<W>()) {
+    let q = x + quad(load<i32>(p));
+    let v = p + row;
+    for (let part: usize = 0; part < sizeof<W>(); part++, q += 48, v += 36 * sizeof<H>()) {
+      const x0 = v128.load(q);
+      a0 = madd32(a0, v128.load32_splat(v, 4), x0);
+      a1 = madd32(a1, v128.load32_splat(v, 8), x0);
+      a2 = madd32(a2, v128.load32_splat(v, 12), x0);
+      const x1 = v128.load(q, 16);
+      b0 = madd32(b0, v128.load32_splat(v, 4 + 12 * sizeof<H>()), x1);
+      b1 = madd32(b1, v128.load32_splat(v, 8 + 12 * sizeof<H>()), x1);
+      b2 = madd32(b2, v128.load32_splat(v, 12 + 12 * sizeof<H>()), x1);
+      const x2 = v128.load(q, 32);
+      c0 = madd32(c0, v128.load32_splat(v, 4 + 24 * sizeof<H>()), x2);
+      c1 = madd32(c1, v128.load32_splat(v, 8 + 24 * sizeof<H>()), x2);
+      c2 = madd32(c2, v128.load32_splat(v, 12 + 24 * sizeof<H>()), x2);
+      if (sizeof<W>() === 1) break;
+    }
+  }
+  v128.store(y + o, blend(o, alpha, u, beta, w, gamma, f32x4.add(f32x4.add(a0, b0), c0)));
+  v128.store(y + o, blend(o + 16, alpha, u, beta, w, gamma, f32x4.add(f32x4.add(a1, b1), c1)), 16);
+  v128.store(y + o, blend(o + 32, alpha, u, beta, w, gamma, f32x4.add(f32x4.add(a2, b2), c2)), 32);
+}
+
+/** The rows of a structure's blocks, with four lanes. */
+function rowsOfThrees<H, W>(
+  first: i32,
+  end: i32,
+  p: usize,
+  y: usize,
+  alpha: v128,
+  u: usize,
+  beta: v128,
+  w: usize,
+  gamma: v128,
+  x: usize,
+): void {
+  for (let i = first; i < end; i++) {
+    const stop = p + 4 + (4 + 36 * sizeof<H>() * sizeof<W>()) * (load<i32>(p) as usize);
+    const o = 3 * sizeof<H>() * quad(i);
+    threeRows<H, W>(p + 4, stop, 0, o, y, alpha, u, beta, w, gamma, x);
+    if (sizeof<H>() === 2) threeRows<H, W>(p + 4, stop, 12, o + 48, y, alpha, u, beta, w, gamma, x);
+    p = stop;
+  }
 }
 
 export function multiplyBlocks(
@@ -117,6 +183,13 @@ export function multiplyBlocks(
   const alpha = f32x4.splat(a);
   const beta = f32x4.splat(b);
   const gamma = f32x4.splat(c);
+  if (lanes === 4 && (height === 3 || height === 6) && (width === 3 || width === 6)) {
+    if (height === 3 && width === 3) rowsOfThrees<u8, u8>(first, end, p, y, alpha, u, beta, w, gamma, x);
+    if (height === 3 && width === 6) rowsOfThrees<u8, u16>(first, end, p, y, alpha, u, beta, w, gamma, x);
+    if (height === 6 && width === 3) rowsOfThrees<u16, u8>(first, end, p, y, alpha, u, beta, w, gamma, x);
+    if (height === 6 && width === 6) rowsOfThrees<u16, u16>(first, end, p, y, alpha, u, beta, w, gamma, x);
+    return;
+  }
   const pitch = single(height);
   const bytes = 4 + pitch * (width as usize);
   for (let i = first; i < end; i++) {
@@ -175,36 +248,12 @@ function rowFour(
     let s0 = f32x4.splat(0);
     let s1 = s0;
     let s2 = s0;
-    if (height === 3 && width === 3) {
-      for (let p = start; p < stop; p += 40) {
-        const q = x + quad(load<i32>(p));
-        const x0 = v128.load(q);
-        const x1 = v128.load(q, 16);
-        const x2 = v128.load(q, 32);
-        s0 = f32x4.add(s0, threeColumns(p + 4, 12, x0, x1, x2));
-        s1 = f32x4.add(s1, threeColumns(p + 8, 12, x0, x1, x2));
-        s2 = f32x4.add(s2, threeColumns(p + 12, 12, x0, x1, x2));
-      }
-    } else if (r + 3 <= height && width % 3 === 0) {
-      for (let p = start; p < stop; p += bytes) {
-        let q = x + quad(load<i32>(p));
-        for (let v = p + 4 + single(r), last = p + bytes; v < last; v += 3 * pitch, q += 48) {
-          const x0 = v128.load(q);
-          const x1 = v128.load(q, 16);
-          const x2 = v128.load(q, 32);
-          s0 = f32x4.add(s0, threeColumns(v, pitch, x0, x1, x2));
-          s1 = f32x4.add(s1, threeColumns(v + 4, pitch, x0, x1, x2));
-          s2 = f32x4.add(s2, threeColumns(v + 8, pitch, x0, x1, x2));
-        }
-      }
-    } else {
-      for (let p = start; p < stop; p += bytes) {
-        let q = x + quad(load<i32>(p));
-        for (let v = p + 4 + single(r), last = p + bytes; v < last; v += pitch, q += 16) {
-          s0 = madd32(s0, v128.load32_splat(v), v128.load(q));
-          if (r + 1 < height) s1 = madd32(s1, v128.load32_splat(v, 4), v128.load(q));
-          if (r + 2 < height) s2 = madd32(s2, v128.load32_splat(v, 8), v128.load(q));
-        }
+    for (let p = start; p < stop; p += bytes) {
+      let q = x + quad(load<i32>(p));
+      for (let v = p + 4 + single(r), last = p + bytes; v < last; v += pitch, q += 16) {
+        s0 = madd32(s0, v128.load32_splat(v), v128.load(q));
+        if (r + 1 < height) s1 = madd32(s1, v128.load32_splat(v, 4), v128.load(q));
+        if (r + 2 < height) s2 = madd32(s2, v128.load32_splat(v, 8), v128.load(q));
       }
     }
     const o = quad(i * height + r);

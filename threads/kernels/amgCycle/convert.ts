@@ -113,3 +113,11 @@ export function widenRows(
     if (i < end) set<f64>(target, i, (load<f32>(column<f32>(source, lanes, i)) as f64) * factor * get<f64>(scale, i));
   }
 }
+
+/** Row i of y is row sources[i] of x. */
+export function gatherRows(first: i32, end: i32, lanes: i32, y: usize, x: usize, sources: usize): void {
+  for (let i = first; i < end; i++) {
+    if (lanes === 1) set<f32>(y, i, get<f32>(x, get<i32>(sources, i)));
+    else v128.store(y + quad(i), v128.load(x + quad(get<i32>(sources, i))));
+  }
+}

@@ -14,11 +14,11 @@ function dot(a: usize, b: usize, length: i32): f64 {
   return sum;
 }
 
-/** y = L^-1 y, for the leading `length` rows of L. */
-function forward(L: usize, n: i32, y: usize, length: i32): void {
+/** y = L^-1 y, for the leading `length` rows of L. The inverses of its diagonal count as at most `cap`. */
+function forward(L: usize, n: i32, y: usize, length: i32, cap: f64): void {
   for (let j = 0; j < length; j++) {
     const row = column<f64>(L, n, j);
-    set<f64>(y, j, (get<f64>(y, j) - dot(row, y, j)) * get<f64>(row, j));
+    set<f64>(y, j, (get<f64>(y, j) - dot(row, y, j)) * min(cap, get<f64>(row, j)));
   }
 }
 
@@ -44,7 +44,7 @@ export function factorDense(
         set<f64>(row, j, get<f64>(values, (k * b + c) * b + (i % b)) * get<f64>(scale, i) * get<f64>(scale, j));
       }
     }
-    forward(L, n, row, i);
+    forward(L, n, row, i, Infinity);
     const pivot = 1 - dot(row, row, i);
     least = min(least, pivot);
     set<f64>(row, i, 1 / sqrt(max(abs(pivot), floor)));
@@ -52,14 +52,15 @@ export function factorDense(
   return least;
 }
 
-/** x = (L L*)^-1 r in every lane. y is scratch. */
-export function solveDense(n: i32, L: usize, lanes: i32, r: usize, x: usize, y: usize): void {
+/** x = (L L*)^-1 r in every lane, with the pivots raised to `floor`. y is scratch. */
+export function solveDense(n: i32, L: usize, floor: f64, lanes: i32, r: usize, x: usize, y: usize): void {
+  const cap = 1 / sqrt(floor);
   for (let lane = 0; lane < lanes; lane++) {
     for (let i = 0; i < n; i++) set<f64>(y, i, get<f32>(r, i * lanes + lane) as f64);
-    forward(L, n, y, n);
+    forward(L, n, y, n, cap);
     for (let i = n - 1; i >= 0; i--) {
       const row = column<f64>(L, n, i);
-      const value = get<f64>(y, i) * get<f64>(row, i);
+      const value = get<f64>(y, i) * min(cap, get<f64>(row, i));
       const both = f64x2.splat(value);
       set<f32>(x, i * lanes + lane, value as f32);
       // An odd i also overwrites y[i], which is done with.

@@ -2,18 +2,21 @@
 import { at, get, pieceEnd, set } from '../access';
 import { multiplyBlocks } from './blocks';
 import { multiplyComplex } from './complex';
-import { widenRows } from './convert';
+import { gatherRows, widenRows } from './convert';
 import { solveDense } from './dense';
 import { blendRows, productSum } from './krylov';
 import { addMassTerm } from './shift';
 import { multiplySlices } from './slices';
 
-/** How C is stored. DENSE is the inverse of L L*, with L in `stream` and scratch in `starts`; its pass is y = C x. */
+/** How C is stored. */
 const SLICES = 0;
 const COMPLEX = 1;
 const BLOCKS = 2;
-const DENSE = 3;
-const IDENTITY = 4;
+const IDENTITY = 3;
+/** The next two make y = C x alone. The inverse of L L*, with L in `stream`, scratch in `starts` and alpha as the least pivot. */
+const DENSE = 4;
+/** The stream has the column of each row. */
+const PERMUTATION = 5;
 
 @unmanaged
 export class Pass {
@@ -140,7 +143,8 @@ export function runChunk(pass: Pass, chunk: i32): void {
   const lanes = pass.lanes;
   const y = pass.y;
   const x = pass.x;
-  if (pass.storage === DENSE) solveDense(pass.rows, pass.stream, lanes, x, y, pass.starts);
+  if (pass.storage === DENSE) solveDense(pass.rows, pass.stream, pass.alpha as f64, lanes, x, y, pass.starts);
+  else if (pass.storage === PERMUTATION) gatherRows(low, high, lanes, y, x, pass.stream);
   else if (pass.storage === IDENTITY) {
     blendRows(low, high, lanes, y, pass.alpha, pass.u, pass.beta, pass.w, pass.gamma, x);
   } else multiply(pass, first, end, at<i32>(pass.stream, get<i32>(pass.starts, chunk)));

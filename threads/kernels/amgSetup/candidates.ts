@@ -8,6 +8,11 @@ const RANGE: f64 = 1e15;
 /** What is left of a candidate after orthogonalisation is the rounding of float32 if it is under this part of it. */
 const DEPENDENT: f64 = 1e-5;
 
+// @inline
+export function withinRange(value: f64): f64 {
+  return value > RANGE ? RANGE : value < 1 / RANGE ? 1 / RANGE : value;
+}
+
 /** Candidate c is 1 on freedom c of every node. With `scale`, it is that before scaling, times `factor`. */
 export function fillCandidates(
   chunk: i32,
@@ -21,10 +26,7 @@ export function fillCandidates(
 ): void {
   const first = chunk * size;
   for (let i = first, c = first % b, last = pieceEnd(chunk, size, n); i < last; i++, c = c + 1 === b ? 0 : c + 1) {
-    let value = scale ? factor / get<f64>(scale, i) : 1;
-    if (value > RANGE) value = RANGE;
-    if (value < 1 / RANGE) value = 1 / RANGE;
-    set<f32>(column<f32>(V, stride, c), i, value as f32);
+    set<f32>(column<f32>(V, stride, c), i, (scale ? withinRange(factor / get<f64>(scale, i)) : 1) as f32);
   }
 }
 

@@ -7,5 +7,15 @@ export { galerkinScalar } from './galerkin';
 export { galerkinBlocks } from './galerkin-blocks';
 export { groupRows, scaleCoarse, scaleFine } from './level';
 export { smoothBlocks, smoothScalar } from './prolongator';
+export {
+  bindMesh,
+  cellSize,
+  countInterpolation,
+  findCells,
+  meshBytes,
+  resolveCells,
+  writeInterpolation,
+} from './quadratic';
+export { gatherDoubles, placeNodes, renameColumns, visitNodes } from './renumber';
 export { weighBlocks, weighScalar } from './strength';
 export { countColumns, placeColumns, scatterColumns, sumColumns } from './transpose';
