@@ -20,14 +20,18 @@ interface ArrayType<T extends ArenaArray> {
  * A job owns the arrays that it allocates and the scopes that it opens; `close` frees them all.
  */
 export class Job {
+  /** @internal The declarations stop here, since a user's compiler may not know WebAssembly. */
+  readonly session: Session;
   private readonly blocks = new Map<number, Extent>();
   private readonly scopes = new Set<Job>();
   private readonly scripts: Script[] = [];
 
   private constructor(
-    readonly session: Session,
+    session: Session,
     private readonly parent?: Job,
-  ) {}
+  ) {
+    this.session = session;
+  }
 
   static open(settings: CallSettings, bits: AddressBits = 32): Job {
     const session = new Session(Team.of(bits));
@@ -86,10 +90,14 @@ export class Job {
     const { session } = this;
     const { arena } = session.team;
     if (!Number.isInteger(length) || length < 0) throw new RangeError(`cannot allocate ${length} elements`);
+    const { untouchedFrom } = arena;
     const block = this.allocate(length * type.BYTES_PER_ELEMENT);
     this.blocks.set(block.start, block);
     session.account.bytes += block.end - block.start;
     session.meter.peakBytes = Math.max(session.meter.peakBytes, session.bytes);
+    // A SIMD load may run past the end.
+    const end = block.start + length * type.BYTES_PER_ELEMENT;
+    if (end < untouchedFrom) new Uint8Array(arena.buffer, end, block.end - end).fill(0);
     return new type(arena.buffer, block.start, length);
   }
 

@@ -28,6 +28,7 @@ export interface KernelEntry {
 
 export type AddressBits = 32 | 64;
 export type Callable = (...args: number[]) => number;
+/** @internal */
 export type Modules = Record<string, WebAssembly.Module>;
 
 /** A module whose one function is (v) => f64x2.relaxed_madd(v, v, v). */
@@ -38,7 +39,7 @@ export function hasFusedMultiplyAdd(): boolean {
   return WebAssembly.validate(RELAXED_PROBE);
 }
 
-/** Growing by 0 pages makes this thread see what another has added. */
+/** @internal Growing by 0 pages makes this thread see what another has added. */
 export function growMemory(memory: WebAssembly.Memory, pages: number): void {
   try {
     memory.grow(pages);
@@ -48,7 +49,7 @@ export function growMemory(memory: WebAssembly.Memory, pages: number): void {
   }
 }
 
-/** The kernels of one thread, bound to one memory. A family is instantiated when it is first called. */
+/** @internal The kernels of one thread, bound to one memory. A family is instantiated when it is first called. */
 export class KernelSet {
   private readonly callables: (Callable | undefined)[] = new Array(KERNEL_TABLE.length).fill(undefined);
   private readonly instances = new Map<string, WebAssembly.Exports>();

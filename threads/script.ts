@@ -20,6 +20,7 @@ interface ScriptModule {
   bind(data: unknown, memory: WebAssembly.Memory): ChunkFunction | Promise<ChunkFunction>;
 }
 
+/** @internal */
 export async function bindScript(source: ScriptSource, memory: WebAssembly.Memory): Promise<ChunkFunction> {
   const loaded: ScriptModule = await import(source.module);
   return loaded.bind(source.data, memory);

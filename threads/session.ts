@@ -16,7 +16,7 @@ export interface CallSettings {
 /** Starting workers costs the calling thread some milliseconds, so a job does this much shareable work alone first. */
 const ALONE_MS = 15;
 
-/** What all scopes of a job share: the team, the account, and the threads, signal and meter of the call in progress. */
+/** @internal What all scopes of a job share: the team, the account, and the threads, signal and meter of the call in progress. */
 export class Session {
   meter = new Meter();
   /** As the call asked. */

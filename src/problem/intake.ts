@@ -74,7 +74,14 @@ export async function loadMatrix(
   name: string,
   complex: boolean,
 ): Promise<LoadedMatrix> {
-  let csr = allocateCsr(job, { n: matrix.n, complex }, checkLayout(matrix, name));
+  const nonzeros = checkLayout(matrix, name);
+  let csr: Csr = {
+    n: matrix.n,
+    complex,
+    rowPtr: job.uncleared(Int32Array, matrix.n + 1),
+    colIdx: job.uncleared(Int32Array, nonzeros),
+    values: complex ? job.f64(2 * nonzeros) : job.uncleared(Float64Array, nonzeros),
+  };
   await copyIndices(job, matrix.rowPtr, csr.rowPtr, `${name}.rowPtr`);
   checkPointers(job, csr, matrix, name);
   await copyIndices(job, matrix.colIdx, csr.colIdx, `${name}.colIdx`);

@@ -33,7 +33,7 @@ export class Multigrid implements Preconditioner {
   /** Where there is an `order`: the vectors in that of B, and the mass and the scale in the new one. */
   private readonly outer: Partial<Record<Lanes, Float32Array>> = {};
   private moved?: [mass: Float64Array, scale: Float64Array];
-  readonly applyAimed?: Preconditioner['applyAimed'];
+  readonly applyAimed?: NonNullable<Preconditioner['applyAimed']>;
 
   constructor(
     private readonly job: Job,
