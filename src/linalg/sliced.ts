@@ -22,7 +22,7 @@ const SMALL_STENCIL = 5;
 const CACHED_MATRIX = 16 * 2 ** 20;
 
 /** Tasks in a product, if the matrix has that many chunks; and the most chunks in a task, which then outweighs its call. */
-const TASKS = 256;
+const TASKS = 128;
 const LARGEST_GROUP = 8;
 
 /** A sparse matrix in the form that multiplies fastest. The CSR arrays must outlive it. */
@@ -87,7 +87,7 @@ export class SlicedMatrix implements Operator {
   step(weights: Weights, X: Block, Z: Block, Y: Block): void {
     if (X.count === 0) return;
     const width = Math.min(X.count, this.passWidth);
-    const [tasks, ...head] = this.command(weights, X.count);
+    const [tasks, ...head] = this.command(weights, X.count, Math.ceil(X.count / width));
     this.job.meter.traffic += (Z === X ? 2 : 3) * X.data.byteLength;
     this.job.run(
       kernels.multiply,
@@ -108,12 +108,12 @@ export class SlicedMatrix implements Operator {
     this.job.run(kernels.multiplyInterleaved, ...this.command(weights, count), count > 2 ? 4 : 2, X, Y);
   }
 
-  private command({ alpha, beta, gamma }: Weights, count: number) {
+  private command({ alpha, beta, gamma }: Weights, count: number, passes = 1) {
     const { weights, chunks } = this;
     weights[0] = alpha;
     weights[1] = beta;
     weights[2] = gamma;
-    const group = Math.max(1, Math.min(LARGEST_GROUP, Math.floor(chunks.count / TASKS)));
+    const group = Math.max(1, Math.min(LARGEST_GROUP, Math.round((chunks.count * passes) / TASKS)));
     return [Math.ceil(chunks.count / group), this.pass(count), weights, group] as const;
   }
 }

@@ -4,13 +4,17 @@ import { nodesOne, nodesTwo } from './nodes';
 import { complexRows, rowsFour, rowsOne, rowsTwo } from './rows';
 import { interleavedFour, interleavedTwo, sortedOne, sortedTwo } from './sorted';
 import { firstRow, ROWS, SORTED, Sparse, STENCIL, Weights } from './sparse';
-import { complexStencil, realStencil } from './stencil';
+import { complexStencil, MOST_VECTORS, realStencil, stencilBlock } from './stencil';
 
 /** Takes as many of `count` vectors as the form serves in one pass, and returns how many. */
 function somePass(A: Sparse, w: Weights, chunk: i32, x: usize, y: usize, z: usize, stride: usize, count: i32): i32 {
   const first = firstRow(A, chunk);
   const end = firstRow(A, chunk + 1);
   const form = A.form as i32;
+  if (form === STENCIL && A.complex === 0 && count >= MOST_VECTORS) {
+    stencilBlock(A, w, first, end, x, y, z, stride);
+    return MOST_VECTORS;
+  }
   if (form === STENCIL || A.complex !== 0) {
     if (form !== STENCIL) complexRows(A, w, first, end, x, y, z);
     else if (A.complex !== 0) complexStencil(A, w, first, end, x, y, z);
