@@ -1,11 +1,14 @@
 // Each kernel beside a plain JavaScript loop, and its bytes a second beside the machine's triad bandwidth.
 // The last problem is run again with coefficients that vary, since rows that repeat are stored once and hardly read.
+// A last table gives the rates of the dense kernels on a Lanczos basis.
 // [--threads 1,2] [--quick] [PROBLEM ...]    By default laplacian:56,56,56 and laplacian:100,100,100.
 import { parseArgs } from 'node:util';
 import { Bench } from 'tinybench';
 import { Block } from '../dist/src/linalg/block.js';
+import { bordered, eigensystem, eigenvaluesWithLastRows } from '../dist/src/linalg/dense.js';
 import { RandomVectors } from '../dist/src/linalg/random.js';
-import { combine, gram, smallMatrix } from '../dist/src/linalg/tall.js';
+import { threeTerm } from '../dist/src/linalg/recurrence.js';
+import { combine, gram, rotate, smallMatrix } from '../dist/src/linalg/tall.js';
 import { Triples } from '../dist/src/linalg/triples.js';
 import { buildAmg } from '../dist/src/preconditioners/amg/index.js';
 import { loadModel } from '../dist/src/problem/model.js';
@@ -91,6 +94,7 @@ async function kernelsOf(job, A) {
       run: () => pencil.A.apply(X.columns(0, NEW), Y),
       plain: () => ys.map((target, j) => multiply(A, xs[j], target)),
     },
+    { name: 'three-term step', run: () => threeTerm(job, pencil.A, { alpha: 1, beta: 1, gamma: 0.5 }, x, y, y) },
     { name: 'fused update', run: () => triples.advance(COMBINATIONS, 0), plain: () => plainUpdate(xs) },
     { name: 'fused product and Gram row', run: () => triples.join(), plain: () => plainJoin(A, xs, ys[0]) },
     {
@@ -131,6 +135,74 @@ function trafficOf({ meter }, run) {
   return meter.traffic - before;
 }
 
+async function begin(job, threads) {
+  job.session.begin({ threads });
+  // A worker gets its task only while the event loop runs.
+  await new Promise((resolve) => setTimeout(resolve, 100));
+  job.session.startWorkers();
+  await new Promise((resolve) => setTimeout(resolve, 100));
+}
+
+/** The least of a few runs, each on a fresh copy of H. */
+async function eigenMs(job, H, solve) {
+  const times = [];
+  for (let run = 0; run < 4; run++) {
+    const scratch = job.scope();
+    const copy = bordered(scratch, smallMatrix(scratch, H, 0, 0), H);
+    const began = performance.now();
+    await solve(scratch, copy);
+    times.push(performance.now() - began);
+    scratch.close();
+  }
+  return Math.min(...times);
+}
+
+async function denseRows(job, threads) {
+  const random = new RandomVectors(1);
+  const filled = (shape, count) => {
+    const block = Block.allocate(job, shape, count);
+    random.fill(job, block);
+    return block;
+  };
+  const rows = [];
+  const add = (kernel, ms, flops) =>
+    rows.push({ kernel, threads, ms: figure(ms), 'GFlop/s': figure(flops / ms / 1e6) });
+  for (const complex of [false, true]) {
+    const [n, m] = [(flags.quick ? 10000 : 100000) / (complex ? 2 : 1), 100];
+    const [X, name, flops] = [
+      filled({ n, complex }, m),
+      `${complex ? 'complex' : 'real'} ${n} x ${m}`,
+      (complex ? 8 : 2) * n * m,
+    ];
+    for (const width of [1, 4, 16]) {
+      const [Y, C] = [filled(X, width), filled({ n: m, complex }, width)];
+      add(
+        `Gram matrix, ${name} with ${width}`,
+        medianMs(() => job.free(gram(job, X, Y).data)),
+        flops * width,
+      );
+      add(
+        `combination, ${name} to ${width}`,
+        medianMs(() => combine(job, X, C, Y)),
+        flops * width,
+      );
+    }
+    // Orthonormal columns keep the numbers in range.
+    const { vectors } = await eigensystem(job, gram(job, X, X));
+    add(
+      `rotation, ${name} to ${m / 2}`,
+      medianMs(() => rotate(job, X, vectors.columns(0, m / 2))),
+      (flops * m) / 2,
+    );
+  }
+  for (const m of flags.quick ? [100] : [100, 400, 1000]) {
+    const H = filled({ n: m, complex: false }, m);
+    add(`eigensystem of order ${m}`, await eigenMs(job, H, eigensystem));
+    add('the same, 4 rows of it', await eigenMs(job, H, (scratch, C) => eigenvaluesWithLastRows(scratch, C, 4)));
+  }
+  return rows;
+}
+
 const machines = new Map();
 for (const threads of new Set(flags.threads.split(',').map(Number)))
   machines.set(threads, await measureMachine(threads));
@@ -152,11 +224,7 @@ for (const [place, name] of [...names, names.at(-1)].entries()) {
   const plainTimes = kernels.map(({ plain }) => plain && medianMs(plain));
   const rows = [];
   for (const [threads, { triadBytesPerSecond }] of machines) {
-    job.session.begin({ threads });
-    // A worker gets its task only while the event loop runs.
-    await new Promise((resolve) => setTimeout(resolve, 100));
-    job.session.startWorkers();
-    await new Promise((resolve) => setTimeout(resolve, 100));
+    await begin(job, threads);
     kernels.forEach(({ name: kernel, run, bytes = trafficOf(job, run) }, i) => {
       const ms = medianMs(run);
       rows.push({
@@ -176,3 +244,12 @@ for (const [place, name] of [...names, names.at(-1)].entries()) {
     rows,
   );
 }
+
+const dense = [];
+for (const threads of machines.keys()) {
+  const job = Job.open({ threads: 1 });
+  await begin(job, threads);
+  dense.push(...(await denseRows(job, threads)));
+  job.close();
+}
+printTable('Dense kernels', dense);
