@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { afterEach, expect, test, vi } from 'vitest';
 import { during, openJob } from '../../src/engines/local.js';
 import { createSolver, eigs } from '../../src/index.js';
+import { Account } from '../../threads/account.js';
 import { Team } from '../../threads/team.js';
 import { bitsOf, box } from './box.js';
 
@@ -83,6 +84,30 @@ test('a call that outgrows its estimate is run again alone, and reports each ste
   await end();
   expect(await growing).toEqual([20 * MIB, true]);
   expect(steps).toEqual([1, 2]);
+});
+
+test.each(['eigs', 'a solver'])('%s, crowded out in mid-solve, ends as it does alone', async (kind) => {
+  const { A, expectSolved } = box(14, 13, 12);
+  const options = { k: 3, preconditioner: 'amg' };
+  const alone = await eigs(A, options);
+  const solver = kind === 'eigs' ? undefined : await createSolver(A);
+  const attempts = vi.spyOn(Account.prototype, 'admitAlone');
+  const { arena } = Team.of(32);
+  const [steps, hoard] = [[], []];
+  const end = await occupy(1);
+  const onStep = ({ step }) => {
+    steps.push(step);
+    for (const gap of step === 2 ? [...arena.gaps] : []) hoard.push(arena.allocate(gap.end - gap.start - 64));
+  };
+  const solving = solver ? solver.solve({ ...options, onStep }) : eigs(A, { ...options, onStep });
+  await vi.waitFor(() => expect(attempts).toHaveBeenCalledOnce(), 60_000).finally(() => attempts.mockRestore());
+  for (const block of hoard) arena.release(block);
+  await end();
+  const result = await solving;
+  await solver?.close();
+  expectSolved(result);
+  expect(bitsOf(result).equals(bitsOf(alone))).toBe(true);
+  expect(steps).toEqual(alone.history.map(({ step }) => step));
 });
 
 test('a call that is too large even alone is refused', async () => {
