@@ -6,11 +6,12 @@ const BALLAST_BYTES = 2 ** 29;
 /** Dropped solvers are looked for whenever the open ones have grown by this much, and by a quarter. */
 const GROWTH_BYTES = 12 * 2 ** 20;
 
-/** A program that closes its solvers is prompted again for the same growth only after this long. */
+/** A program that closes its solvers is prompted again for the same reason only after this long. */
 const RESPITE_MS = 60_000;
 
 let keptAtPrompt = 0;
 let respiteEnds = 0;
+let nextIdlePrompt = 0;
 
 /**
  * V8 does not count shared memory, so neither a dropped solver nor a retired arena gives it a reason to collect, and
@@ -24,6 +25,14 @@ export function promptCollection(): void {
   }
 }
 
+/** For a reason that keeps coming up, such as an open solver at rest. Tells whether it was time. */
+export function promptWhenDue(): boolean {
+  if (performance.now() < nextIdlePrompt) return false;
+  nextIdlePrompt = performance.now() + RESPITE_MS;
+  promptCollection();
+  return true;
+}
+
 /** Takes note of the bytes that open solvers hold, and prompts a collection if they pile up. */
 export function watchKept(bytes: number): void {
   if (performance.now() > respiteEnds) keptAtPrompt = Math.min(keptAtPrompt, bytes);
@@ -35,6 +44,6 @@ export function watchKept(bytes: number): void {
 
 /** Closes what an object held once that object has been collected. */
 export const dropped = new FinalizationRegistry<{ close(): void }>((held) => {
-  respiteEnds = 0;
+  respiteEnds = nextIdlePrompt = 0;
   held.close();
 });

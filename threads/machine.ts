@@ -54,13 +54,19 @@ async function measureMeetings(job: Job, threads: number): Promise<MeetingCosts>
     const time = (chunks: number) => {
       job.run(memoryKernels.dawdle, chunks, SHORT_CHUNK, sink);
       for (const end = performance.now() + restMs; performance.now() < end; );
+      job.meter.workerChunks = 0;
       const began = performance.now();
       job.run(memoryKernels.dawdle, chunks, rounds, sink);
       return (performance.now() - began) / 1000;
     };
-    const differences = new Float64Array(MEETINGS);
-    for (let i = 0; i < MEETINGS; i++, await job.pause()) differences[i] = time(threads) - time(1);
-    return Math.max(0, differences.sort()[MEETINGS / 2]);
+    const [met, missed]: number[][] = [[], []];
+    for (let i = 0; i < MEETINGS; i++, await job.pause()) {
+      const alone = time(1);
+      const difference = time(threads) - alone;
+      (job.meter.workerChunks > 0 ? met : missed).push(difference);
+    }
+    const differences = Float64Array.from(met.length > 0 ? met : missed).sort();
+    return Math.max(0, differences[differences.length >> 1]);
   };
   // The first meetings run unoptimised code, which a solve soon leaves behind.
   for (let i = 0; i < 25 * MEETINGS; i++, await job.pause()) job.run(memoryKernels.dawdle, threads, SHORT_CHUNK, sink);

@@ -1,6 +1,6 @@
 import { Arena } from './arena.js';
 import * as B from './board.js';
-import { promptCollection } from './collector.js';
+import { promptCollection, promptWhenDue } from './collector.js';
 import { availableCores, isCoreCountSure } from './cores.js';
 import { Crew } from './crew.js';
 import { LowmodeError } from './error.js';
@@ -210,9 +210,10 @@ export class Team {
 
   private rest(): void {
     if (this.users > 0) return;
-    // What is still open may be a solver that was dropped.
-    if (this.jobs > 0) promptCollection();
-    else if (this.crew.started || this.arena.untouchedFrom > SMALL_BYTES) this.retire();
+    if (this.jobs > 0) {
+      // What is still open may be a solver that was dropped.
+      if (!promptWhenDue()) this.restartIdleTimer();
+    } else if (this.crew.started || this.arena.untouchedFrom > SMALL_BYTES) this.retire();
   }
 
   /** A shared memory cannot shrink. It is unmapped once its workers have ended and the collector has found it. */
