@@ -94,6 +94,7 @@ try {
   if (!process.argv.includes('--kernels')) {
     for (const folder of ['dist/src', 'dist/threads']) rmSync(folder, { recursive: true, force: true });
     execFileSync(process.execPath, ['node_modules/typescript/bin/tsc'], { stdio: 'inherit' });
+    (await import('./bundle-viewer.js')).bundleViewer();
     if (existsSync('dist/src/cli/main.js')) chmodSync('dist/src/cli/main.js', 0o755);
   }
 } catch (error) {

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { formatBytes } from '../../threads/bytes.js';
 import { estimateBytes } from '../engines/memory.js';
 import { Components } from '../geometry/components.js';
+import { SHAPES } from '../geometry/elements.js';
 import { findEntry } from '../linalg/assemble.js';
 import type { CsrMatrix } from '../linalg/matrix.js';
 import { isComplex, type Model } from '../model/model.js';
@@ -28,13 +29,15 @@ export function addInfo(program: Command, terminal: Terminal): void {
 }
 
 function surveyInput(input: Model, k: number) {
-  const { name, format, A, M, rows, surface, laplacian } = input;
+  const { name, format, A, M, rows, placement, laplacian } = input;
+  const isSurface = placement?.mesh.types.every((type) => type === SHAPES.triangle.types[0]);
   return {
     name,
     format,
     n: A.n,
     nodes: rows.labels && new Set(rows.labels.node).size,
-    triangles: surface && surface.triangles.length / 3,
+    triangles: isSurface ? placement?.mesh.types.length : undefined,
+    elements: placement?.mesh.types.length,
     components: (laplacian?.components ?? new Components(A)).count,
     A: surveyMatrix(A),
     M: M && surveyMatrix(M),
@@ -81,14 +84,14 @@ function surveyMatrix(A: CsrMatrix) {
 }
 
 function asText(survey: ReturnType<typeof surveyInput>): string {
-  const { name, format, n, nodes, triangles, components, A, M, k, estimatedBytes } = survey;
+  const { name, format, n, nodes, triangles, elements, components, A, M, k, estimatedBytes } = survey;
   const rows: [string, string][] = [
     ['input', name],
     ['format', format],
     ['rows', count(n)],
   ];
   if (nodes) rows.push(['labels', counted(nodes, 'node')]);
-  if (triangles) rows.push(['mesh', counted(triangles, 'triangle')]);
+  if (elements) rows.push(['mesh', counted(elements, triangles ? 'triangle' : 'element')]);
   rows.push(['components', count(components)], ...matrixFacts('A', A, n));
   if (M) rows.push(...matrixFacts('M', M, n));
   rows.push(['memory', `about ${formatBytes(estimatedBytes)} to solve for ${counted(k, 'pair')}`]);

@@ -6,7 +6,11 @@ import type { Model } from '../model/model.js';
 import { MODEL_OPTIONS, type ModelOptions, readModel } from '../model/read.js';
 import { note, type Terminal } from './terminal.js';
 
-export type InputFlags = Omit<ModelOptions, 'signal' | 'mass' | 'fixed'> & { mass?: string; fixed?: string };
+export type InputFlags = Omit<ModelOptions, 'signal' | 'mass' | 'fixed' | 'mesh'> & {
+  mass?: string;
+  fixed?: string;
+  mesh?: string;
+};
 
 /** Gives a command the argument and the flags that `loadInput` takes. */
 export function addInputFlags(command: Command): Command {
@@ -22,6 +26,7 @@ export function addInputFlags(command: Command): Command {
     .addOption(new Option('--decimal <mark>', 'the decimal mark of a table').choices(['.', ',']))
     .option('--symmetrize', 'average each matrix with its transpose, or mirror its only triangle')
     .addOption(new Option('--fixed <file>', 'remove the freedoms listed').conflicts(['largestComponent', 'skipNull']))
+    .option('--mesh <file>', 'the nodes and elements: a CalculiX, Abaqus or NASTRAN deck, or a gmsh file')
     .option('--laplacian', 'take the input as a graph, and use its Laplacian D - W')
     .option('--normalized', 'the same, with I - D^(-1/2) W D^(-1/2)')
     .option('--largest-component', 'keep only the largest connected component');

@@ -3,8 +3,8 @@ import type { InputFlags } from './input.js';
 import { badFlag } from './terminal.js';
 
 /** The files that make the problem. `--start` is not among them, since `--vectors` may replace it. */
-export function inputPaths(spec: string, { mass, fixed }: InputFlags): string[] {
-  return [spec, mass, fixed].filter((path) => path !== undefined);
+export function inputPaths(spec: string, { mass, fixed, mesh }: InputFlags): string[] {
+  return [spec, mass, fixed, mesh].filter((path) => path !== undefined);
 }
 
 /** Refuses a path for output that is one of the files being read. */

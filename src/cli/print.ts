@@ -1,6 +1,7 @@
 import { type EffectiveMass, effectiveMasses, modalProperties } from '../model/modal.js';
 import { describeModel, type Model } from '../model/model.js';
 import type { Outcome } from '../outcome.js';
+import { massTables } from '../report/masses.js';
 import { count, counted, facts, json, precise, rough, seconds, table } from './text.js';
 
 /** All that `solve` prints. */
@@ -39,6 +40,10 @@ export function asCsv({ result, frequencies, rigid, effectiveMasses }: Solution)
     ['error_bound', result.errorBounds],
     ['rigid', rigid],
     ...effectiveMasses.map(({ direction, masses }): [string, number[]] => [`mass_${direction}`, masses]),
+    ...effectiveMasses.map(({ direction, participation }): [string, number[]] => [
+      `participation_${direction}`,
+      participation,
+    ]),
   ];
   const present = columns.filter(([, cells]) => cells);
   const rows = Array.from(result.values, (_, i) => present.map(([, cells]) => cells?.[i]));
@@ -48,7 +53,8 @@ export function asCsv({ result, frequencies, rigid, effectiveMasses }: Solution)
 export function asText(solution: Solution): string {
   const { effectiveMasses, result } = solution;
   const parts = [summary(solution), result.values.length > 0 ? pairTable(solution) : 'No eigenvalue was found.\n'];
-  if (effectiveMasses.length > 0 && result.values.length > 0) parts.push(massTable(effectiveMasses));
+  for (const { title, columns, rows } of massTables(effectiveMasses))
+    parts.push(`${title.toLowerCase()}\n${table([columns, ...rows])}`);
   return parts.join('\n');
 }
 
@@ -76,17 +82,4 @@ function pairTable({ result: { values, residuals, errorBounds }, frequencies, ri
     rigid?.[i] ? 'rigid body' : '',
   ]);
   return table([['mode', ...(frequencies ? ['hertz'] : []), 'eigenvalue', 'residual', 'error bound', ''], ...rows]);
-}
-
-function massTable(directions: EffectiveMass[]): string {
-  const row = (title: string, mass: (direction: EffectiveMass) => number) => [
-    title,
-    ...directions.flatMap((d) => [mass(d).toExponential(4), `${((100 * mass(d)) / d.total).toFixed(1)}%`]),
-  ];
-  return `effective masses\n${table([
-    ['mode', ...directions.flatMap(({ direction }) => [direction, ''])],
-    ...directions[0].masses.map((_, i) => row(count(i + 1), ({ masses }) => masses[i])),
-    row('sum', ({ masses }) => masses.reduce((sum, mass) => sum + mass, 0)),
-    row('total', ({ total }) => total),
-  ])}`;
 }

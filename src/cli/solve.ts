@@ -35,6 +35,7 @@ const NOT_FOR_RESPONSE = [
   'frequencies',
   'skipNull',
   'fixed',
+  'mesh',
   'largestComponent',
 ];
 
@@ -52,7 +53,7 @@ export function addSolve(program: Command, terminal: Terminal): void {
     .option('--frequencies', 'print hertz; --shift and --interval are then in hertz too')
     .addOption(new Option('--json', 'print the result, without vectors, as JSON').conflicts('csv'))
     .option('--csv', 'print the table as CSV')
-    .option('--vectors <file>', 'write the vectors: .npy, .mtx, .csv, or .vtu for a mesh')
+    .option('--vectors <file>', 'write the vectors: .npy, .mtx, .csv, or .vtu with a mesh')
     .option(...REPORT_FLAG)
     .action((spec: string, flags: SolveFlags) => solve(spec, flags, terminal));
 }

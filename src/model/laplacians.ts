@@ -1,5 +1,6 @@
 import { Components } from '../geometry/components.js';
 import { rowSums } from '../geometry/diagonal.js';
+import { triangleElements } from '../geometry/elements.js';
 import { normalizedLaplacian, plainLaplacian } from '../geometry/graph.js';
 import { meshLaplacian, type TriangleMesh } from '../geometry/mesh.js';
 import { gather } from '../geometry/renumber.js';
@@ -9,6 +10,7 @@ import { count, counted, flag } from '../io/words.js';
 import type { CsrMatrix } from '../linalg/matrix.js';
 import { invalidOption } from '../linalg/values.js';
 import { keepRows, type Model } from './model.js';
+import type { Placement } from './placement.js';
 
 /** A row sum this far below the diagonal is zero but for rounding. */
 const ZERO_SUM = 1e-10;
@@ -20,8 +22,10 @@ export function surfaceModel(name: string, format: string, mesh: TriangleMesh): 
   const notes: string[] = [];
   if (degenerateTriangles > 0) notes.push(`Left out ${counted(degenerateTriangles, 'triangle')} without an area.`);
   if (A.n < vertices) notes.push(`Left out ${unused} that no triangle uses; the modes are zero there.`);
+  const node = new Int32Array(vertices).map((_, row) => row);
+  const placement: Placement = { mesh: triangleElements(mesh), node, freedom: new Int32Array(vertices), width: 1 };
   const rows = { count: vertices, kept: A.n < vertices ? vertexOfRow : undefined };
-  return { name, format, A, M, rows, surface: mesh, laplacian: { components: new Components(A) }, notes };
+  return { name, format, A, M, rows, placement, laplacian: { components: new Components(A) }, notes };
 }
 
 /** Reads A as the weights of a graph, and puts the graph's Laplacian in its place. */
@@ -90,7 +94,7 @@ export function largestComponent(model: Model): Model {
     const { nullVector } = model.laplacian;
     part.laplacian = { components: new Components(part.A), nullVector: nullVector && gather(nullVector, members) };
   }
-  if (model.surface || model.rows.labels) return part;
+  if (model.placement || model.rows.labels) return part;
   const names = Array.from(members, (row) => model.rows.names?.[row] ?? String(row + 1));
   return { ...part, rows: { count: members.length, names } };
 }

@@ -1,8 +1,12 @@
 /** What an engineer reads off the modes of a structure. */
+import { cross } from '../geometry/elements.js';
+import { gather } from '../geometry/renumber.js';
+import type { RowLabels } from '../io/format.js';
 import type { CsrMatrix } from '../linalg/matrix.js';
 import type { Result } from '../result.js';
 import { toHertz } from './hertz.js';
 import { asModel, checkResult, isComplex, type Model, type Pencil } from './model.js';
+import { directionOf, type Placement } from './placement.js';
 
 /** A strain energy this far below the sum of its terms' sizes is the rounding of double precision. */
 const ROUNDING = 4 * Number.EPSILON;
@@ -13,14 +17,16 @@ const EXPORT_ROUNDING = 1e-6;
 /** Between the eigenvalues of rigid-body modes and the first elastic one: a hundredfold in frequency. */
 const GAP = 1e4;
 
-const DIRECTIONS = ['x', 'y', 'z'];
+const DIRECTIONS = ['x', 'y', 'z', 'rx', 'ry', 'rz'];
 
 export interface EffectiveMass {
-  /** `x`, `y` or `z`: freedom 1, 2 or 3. */
+  /** A translation along `x`, `y` or `z`; or, with a mesh, a rotation `rx`, `ry` or `rz` about that axis through the origin. */
   direction: string;
-  /** r*Mr, for the unit translation r of all free nodes. The effective masses of all modes add up to it. */
+  /** r*Mr, where r is that unit motion of all free nodes. The effective masses of all modes add up to it. */
   total: number;
-  /** (x*Mr)² for each mode x. */
+  /** x*Mr for each mode x. Its sign goes with that of the mode. */
+  participation: number[];
+  /** Their squares. */
   masses: number[];
 }
 
@@ -29,7 +35,7 @@ export interface ModalProperties {
   frequencies: Float64Array;
   /** Whether each mode is a rigid-body mode. */
   rigid: boolean[];
-  /** Empty unless the model is real, has M and labels its rows. */
+  /** Empty unless the model is real, has M, and has labels or a mesh. */
   effectiveMasses: EffectiveMass[];
 }
 
@@ -71,22 +77,39 @@ function absoluteEnergy({ n, rowPtr, colIdx, values, complex }: CsrMatrix, x: Fl
   return sum;
 }
 
-/** For each direction in which a labelled structure can move. `modes` are M-orthonormal. */
+/** For each direction in which a structure can move. `modes` are M-orthonormal. */
 export function effectiveMasses(model: Model, modes: Float64Array[]): EffectiveMass[] {
-  const { M, rows } = model;
-  if (!M || !rows.labels || isComplex(model)) return [];
-  // Abaqus gives negative numbers to the internal nodes of elements, whose freedoms are not translations.
-  const { node, freedom } = rows.labels;
-  const ofRows = freedom.map((number, row) => (node[row] < 0 ? 0 : number));
-  const freedoms = rows.kept?.map((row) => ofRows[row]) ?? ofRows;
-  return DIRECTIONS.flatMap((direction, axis) => {
+  const { M, rows, placement } = model;
+  if (!M || isComplex(model) || rows.hasAddedNodes) return [];
+  const motions = placement ? rigidMotions(placement) : rows.labels ? translations(rows.labels) : [];
+  return motions.flatMap((motion, k) => {
+    const r = rows.kept ? gather(motion, rows.kept) : motion;
     const Mr = new Float64Array(M.n);
-    let total = 0;
-    for (let i = 0; i < M.n; i++) {
-      for (let p = M.rowPtr[i]; p < M.rowPtr[i + 1]; p++) if (freedoms[M.colIdx[p]] === axis + 1) Mr[i] += M.values[p];
-      if (freedoms[i] === axis + 1) total += Mr[i];
-    }
-    const masses = modes.map((x) => x.reduce((sum, entry, i) => sum + entry * Mr[i], 0) ** 2);
-    return total > 0 ? [{ direction, total, masses }] : [];
+    for (let i = 0; i < M.n; i++)
+      for (let p = M.rowPtr[i]; p < M.rowPtr[i + 1]; p++) Mr[i] += M.values[p] * r[M.colIdx[p]];
+    const timesMr = (x: Float64Array) => x.reduce((sum, entry, i) => sum + entry * Mr[i], 0);
+    const [total, participation] = [timesMr(r), modes.map(timesMr)];
+    const masses = participation.map((factor) => factor ** 2);
+    return total > 0 ? [{ direction: DIRECTIONS[k], total, participation, masses }] : [];
   });
+}
+
+/** Abaqus gives negative numbers to the internal nodes of elements, whose freedoms are not translations. */
+function translations({ node, freedom }: RowLabels): Float64Array[] {
+  return [1, 2, 3].map((axis) =>
+    Float64Array.from(freedom, (number, row) => (number === axis && node[row] >= 0 ? 1 : 0)),
+  );
+}
+
+/** The unit rotation about e moves the point p by e × p, whose part along d is e · (p × d), and turns every node by e. */
+function rigidMotions(placement: Placement): Float64Array[] {
+  const { mesh, node, freedom } = placement;
+  const motions = DIRECTIONS.map(() => new Float64Array(node.length));
+  node.forEach((index, row) => {
+    if (index < 0 || freedom[row] < 1 || freedom[row] > 6) return;
+    const d = directionOf(placement, row);
+    const parts = freedom[row] <= 3 ? [...d, ...cross(mesh.vertices.subarray(3 * index), d)] : [0, 0, 0, ...d];
+    for (let k = 0; k < parts.length; k++) motions[k][row] = parts[k];
+  });
+  return motions;
 }

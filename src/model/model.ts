@@ -1,12 +1,12 @@
 import type { Grid } from '../gallery/problem.js';
 import type { Components } from '../geometry/components.js';
-import type { TriangleMesh } from '../geometry/mesh.js';
 import { scatter, select, submatrix } from '../geometry/renumber.js';
 import type { RowLabels } from '../io/format.js';
 import { counted } from '../io/words.js';
 import type { CsrMatrix } from '../linalg/matrix.js';
 import { invalidOption } from '../linalg/values.js';
 import type { Result } from '../result.js';
+import type { Placement } from './placement.js';
 
 /** A pencil, and what is known of where it came from. */
 export interface Model {
@@ -15,8 +15,8 @@ export interface Model {
   A: CsrMatrix;
   M?: CsrMatrix;
   rows: Rows;
-  /** Its vertices are `rows`. */
-  surface?: TriangleMesh;
+  /** Of a surface, or of the mesh that was given. */
+  placement?: Placement;
   /** Of a gallery problem; its freedoms are `rows`. */
   grid?: Grid;
   /** Present if A is the Laplacian of a graph or a surface, with one zero eigenvalue a component. */
@@ -34,6 +34,8 @@ export interface Rows {
   /** The row behind each row of the pencil. Absent if none was left out. */
   kept?: Int32Array;
   labels?: RowLabels;
+  /** Set where some labels may be of nodes that the solver added, and no mesh tells which. */
+  hasAddedNodes?: boolean;
   names?: string[];
 }
 

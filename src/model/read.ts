@@ -1,3 +1,4 @@
+import { readElements } from '../io/deck/read.js';
 import type { ReadOptions } from '../io/format.js';
 import { findMeshFormat } from '../io/mesh/read.js';
 import { READ_OPTIONS, readGraph, readMatrixFile, readSource } from '../io/read.js';
@@ -5,11 +6,13 @@ import { toPath, withSource } from '../io/source.js';
 import { flag } from '../io/words.js';
 import { checkCallOptions } from '../linalg/call-options.js';
 import { invalidOption } from '../linalg/values.js';
+import { withAddedNodesMarked } from './added-nodes.js';
 import { withoutFixed } from './fixed.js';
 import { galleryModel } from './gallery.js';
 import { checkSeparable, isLaplacian, largestComponent, surfaceModel, withGraphLaplacian } from './laplacians.js';
 import { withMass } from './mass.js';
 import type { Model } from './model.js';
+import { withMesh } from './placement.js';
 import { checkPattern, symmetrized } from './symmetrize.js';
 
 export interface ModelOptions extends Pick<ReadOptions, 'name' | 'format' | 'decimal' | 'signal'> {
@@ -19,6 +22,8 @@ export interface ModelOptions extends Pick<ReadOptions, 'name' | 'format' | 'dec
   massName?: string;
   /** A file that lists the supported freedoms, which are removed. */
   fixed?: string | URL;
+  /** A file with the nodes and elements that the matrices were assembled on. */
+  mesh?: string | URL;
   /** Average each matrix with its transpose, or mirror its only triangle. */
   symmetrize?: boolean;
   /** Take the file as a graph, and use its plain or its normalised Laplacian. */
@@ -34,6 +39,7 @@ export const MODEL_OPTIONS = {
   mass: 'path',
   massName: 'string',
   fixed: 'path',
+  mesh: 'path',
   symmetrize: 'boolean',
   laplacian: 'boolean',
   normalized: 'boolean',
@@ -47,8 +53,8 @@ const GRAPH_FORMATS = ['metis', 'edges'];
 export async function readModel(path: string | URL, options: ModelOptions = {}): Promise<Model> {
   checkCallOptions('readModel', options, MODEL_OPTIONS);
   const file = toPath(path);
-  const { mass = options.massName === undefined ? undefined : file, fixed, signal } = options;
-  if ([file, mass, fixed].filter((path) => path === '-').length > 1) {
+  const { mass = options.massName === undefined ? undefined : file, fixed, mesh, signal } = options;
+  if ([file, mass, fixed, mesh].filter((path) => path === '-').length > 1) {
     throw invalidOption('Standard input can be read only once. Save it to a file.');
   }
   if (fixed !== undefined && (options.largestComponent || options.skipNull)) {
@@ -56,11 +62,16 @@ export async function readModel(path: string | URL, options: ModelOptions = {}):
       `${flag('fixed')} does not go with ${flag(options.skipNull ? 'skipNull' : 'largestComponent')}.`,
     );
   }
+  // The mesh is quick to read, so its faults are found before the wait for the matrices.
+  const elements = mesh === undefined ? undefined : await readElements(toPath(mesh), signal);
   let model = file.startsWith('gallery:') ? galleryModel(file) : await readFirst(file, options);
-  if (model.surface || model.grid) refuseMatrixOptions(model, options);
+  const isSurface = model.placement !== undefined;
+  if (isSurface || model.grid) refuseMatrixOptions(model, options);
   if (mass !== undefined) model = await addMass(model, toPath(mass), options);
   if (options.symmetrize) model = withSymmetry(model, options);
-  if (!model.surface) model = asGraphIfAsked(model, options);
+  if (elements && mesh) model = withMesh(model, elements, toPath(mesh));
+  else if (model.M && model.format === 'calculix') model = withAddedNodesMarked(model);
+  if (!isSurface) model = asGraphIfAsked(model, options);
   if (options.largestComponent) model = largestComponent(model);
   if (options.skipNull && model.laplacian) checkSeparable(model.laplacian.components, model.M, 'skipNull');
   return fixed === undefined ? model : withoutFixed(model, toPath(fixed), signal);
@@ -95,10 +106,10 @@ function withSymmetry(model: Model, { laplacian, normalized, skipNull }: ModelOp
   return { ...model, A: symmetrized(A, 'A', notes), M: M && symmetrized(M, 'M', notes) };
 }
 
-function refuseMatrixOptions(model: Model, { name, mass, massName, normalized }: ModelOptions): void {
-  const given = { name, massName: mass ? undefined : massName, normalized: normalized || undefined };
+function refuseMatrixOptions(model: Model, { name, mass, massName, mesh, normalized }: ModelOptions): void {
+  const given = { name, mesh, massName: mass ? undefined : massName, normalized: normalized || undefined };
   const option = Object.entries(given).find(([, value]) => value !== undefined)?.[0];
-  if (option) throw invalidOption(`${flag(option)} does not apply to ${model.surface ? 'a mesh' : 'the gallery'}.`);
+  if (option) throw invalidOption(`${flag(option)} does not apply to ${model.grid ? 'the gallery' : 'a surface'}.`);
 }
 
 function asGraphIfAsked(model: Model, options: ModelOptions): Model {

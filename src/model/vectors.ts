@@ -1,14 +1,15 @@
 /** Files of a model's vectors. They have the user's rows, with zeros on those that the pencil lacks. */
 import { gather } from '../geometry/renumber.js';
 import { checkWritable } from '../io/atomic.js';
-import { writeVtu } from '../io/mesh/vtu.js';
 import { fileError, toPath } from '../io/source.js';
 import { checkColumnsWritable, readColumns, writeColumns } from '../io/vectors.js';
-import { count } from '../io/words.js';
+import { type PointData, writeVtu } from '../io/vtu.js';
+import { count, flag } from '../io/words.js';
 import { checkCallOptions } from '../linalg/call-options.js';
 import { invalidOption } from '../linalg/values.js';
 import type { Result } from '../result.js';
 import { asModel, checkResult, isComplex, type Model, onAllRows, type Pencil } from './model.js';
+import { onNodes, type Placement } from './placement.js';
 
 /** Such a file is for a viewer: it needs a mesh, and cannot be read back. */
 export function isVtu(path: string): boolean {
@@ -21,8 +22,10 @@ export function checkVectorsPath(path: string): Promise<void> {
 }
 
 export function checkVectorsFit(path: string, model: Model): void {
-  if (!isVtu(path) || model.surface) return;
-  throw invalidOption(`${path}: .vtu is for the modes of a mesh. Write .npy, .mtx or .csv.`);
+  if (!isVtu(path) || model.placement) return;
+  throw invalidOption(
+    `${path}: .vtu is for the modes of a mesh. Give one with ${flag('mesh')}, or write .npy, .mtx or .csv.`,
+  );
 }
 
 /** Writes .npy, .mtx or .csv, or .vtu for a model with a mesh. The file appears whole or not at all. */
@@ -36,10 +39,26 @@ export async function writeVectors(
   const [file, model] = [toPath(path), asModel(pencil)];
   checkResult(model, result);
   checkVectorsFit(file, model);
+  const { placement } = model;
+  if (isVtu(file) && placement) {
+    return writeVtu(
+      file,
+      placement.mesh,
+      { values: result.values, arrays: pointData(model, placement, result.vectors) },
+      options,
+    );
+  }
   const modes = result.vectors.map((x) => onAllRows(model, x));
-  if (isVtu(file) && model.surface) return writeVtu(file, model.surface, { values: result.values, modes }, options);
   const { names, labels } = model.rows;
   return writeColumns(file, modes, { ...options, complex: isComplex(model), labels: names ? { node: names } : labels });
+}
+
+function* pointData(model: Model, placement: Placement, vectors: Float64Array[]): PointData {
+  for (const [k, x] of vectors.entries()) {
+    for (const [part, suffix] of (isComplex(model) ? ['_re', '_im'] : ['']).entries()) {
+      yield [`mode_${k + 1}${suffix}`, onNodes(model, placement, x, part)];
+    }
+  }
 }
 
 /** Reads vectors as `writeVectors` wrote them, or with just the rows of the pencil, as a `start` for it. */

@@ -140,3 +140,8 @@ function draw(place: HTMLElement, chart: Chart): void {
 for (const place of Array.from(document.querySelectorAll<HTMLElement>('.chart'))) {
   draw(place, JSON.parse(place.dataset.chart ?? ''));
 }
+
+for (const canvas of Array.from(document.querySelectorAll<HTMLCanvasElement>('.pattern'))) {
+  const pixels = Array.from(canvas.dataset.cells ?? '').flatMap((digit) => [33, 76, 160, (255 * Number(digit)) / 9]);
+  canvas.getContext('2d')?.putImageData(new ImageData(Uint8ClampedArray.from(pixels), canvas.width), 0, 0);
+}

@@ -7,7 +7,6 @@ import type { Table } from '../study/types.js';
 import type { Chart } from './chart.js';
 import { Html, html } from './html.js';
 import { duration } from './numbers.js';
-import type { Raster } from './pictures/raster.js';
 import { STYLE } from './style.js';
 
 export type Facts = [name: string, fact: string][];
@@ -60,10 +59,6 @@ export function chartPlace(chart: Chart): Html {
 
 export function chartSection(title: string, caption: string, chart: Chart): Html {
   return section(title, caption, chartPlace(chart));
-}
-
-export function image(raster: Raster, description: string, kind: 'mode' | 'pattern'): Html {
-  return html`<img class="${kind}" alt="${description}" src="data:image/png;base64,${raster.png().toString('base64')}">`;
 }
 
 export function timeSection(phases: PhaseCost[], caption = ''): Html {

@@ -1,13 +1,14 @@
 import { range } from '../linalg/dense.js';
 import { type ModalProperties, modalProperties } from '../model/modal.js';
-import { describeModel, type Model, onAllRows } from '../model/model.js';
+import { describeModel, type Model } from '../model/model.js';
 import type { Result } from '../result.js';
 import { level } from './chart.js';
 import type { Html } from './html.js';
+import { massTables } from './masses.js';
 import { modeSection } from './modes.js';
 import { count, digits, duration, rough } from './numbers.js';
-import { chartSection, type Facts, factList, image, page, section, tableSection, timeSection } from './page.js';
-import { drawPattern } from './pictures/pattern.js';
+import { chartSection, type Facts, factList, page, section, tableSection, timeSection } from './page.js';
+import { pattern } from './pattern.js';
 
 interface Solve {
   model: Model;
@@ -23,22 +24,23 @@ export function solveReport({ frequencies: inHertz, ...solve }: Solve & { freque
   const { model, result } = solve;
   const data: SolveData = { ...solve, ...(inHertz && modalProperties(model, result)) };
   const { name, A } = model;
-  const { frequencies } = data;
-  const shape = model.surface ?? model.grid;
-  const geometry = shape && { shape, mode: (j: number) => onAllRows(model, result.vectors[j]) };
+  const { frequencies, rigid, effectiveMasses = [] } = data;
   const hasPairs = result.values.length > 0;
-  const labels = Array.from(result.values, (value, j) =>
-    frequencies ? `${digits(frequencies[j], 6)} Hz` : `λ = ${digits(value, 7)}`,
-  );
-  const pattern = image(drawPattern(A), 'The nonzero entries of A', 'pattern');
-  return page(`Eigenpairs of ${name}`, [
-    factList(summary(data)),
-    hasPairs && geometry && modeSection(geometry, labels),
+  const labels = Array.from(result.values, (value, j) => {
+    if (rigid?.[j]) return 'rigid body';
+    return frequencies ? `${digits(frequencies[j], 6)} Hz` : `λ = ${digits(value, 7)}`;
+  });
+  const facts = factList(summary(data));
+  return page(`${inHertz ? 'Modes' : 'Eigenpairs'} of ${name}`, [
+    solve.failure !== undefined && facts,
+    hasPairs && modeSection(model, result.vectors, labels),
+    solve.failure === undefined && facts,
     hasPairs && pairTable(data),
     hasPairs && spectrum(data),
+    ...massTables(effectiveMasses).map(tableSection),
     result.history.length > 0 && convergence(data),
     timeSection(result.stats.phases),
-    section('Sparsity pattern', `The ${count(A.rowPtr[A.n])} entries of A. Darker cells hold more.`, pattern),
+    section('Sparsity pattern', `The ${count(A.rowPtr[A.n])} entries of A. Darker cells hold more.`, pattern(A)),
   ]);
 }
 
@@ -82,12 +84,21 @@ function spectrum({ result: { values }, frequencies }: SolveData): Html {
   });
 }
 
-function convergence({ result: { history, values }, tol }: SolveData): Html {
-  const x = range(history.length, 1);
-  const marks = history.flatMap(({ augmented }, i) => (augmented ? [i] : []));
+/** Steps may estimate their residuals, and the last ones may only look for a skipped value. So the result has the last word. */
+function convergence({ result: { history, values, residuals, stats }, tol }: SolveData): Html {
+  const found = history.findLastIndex(({ converged }) => converged < (values.length || Number.POSITIVE_INFINITY));
+  const steps = history.slice(0, found + 1);
+  // A pair at the level of rounding has passed another test than the tolerance.
+  const isRounded = (j: number) => stats.stoppedBy[j] === 'rounding' && residuals[j] > tol;
+  const largest = residuals.reduce((most, residual) => Math.max(most, residual), Number.EPSILON / 2);
+  const floor = residuals.reduce((most, residual, j) => (isRounded(j) ? Math.max(most, residual) : most), 0);
+  const y = [...steps.map(({ residual }) => residual), ...(values.length > 0 ? [largest] : [])];
+  const x = range(y.length, 1);
+  const marks = steps.flatMap(({ augmented }, i) => (augmented ? [i] : []));
   const caption = [
-    values.length > 1 &&
-      'The residual is that of the first pair not yet converged, so it jumps as each one does. A last rise may be the search for a skipped eigenvalue, which ends early.',
+    values.length > 1 && 'The residual is that of the first pair not yet converged, so it jumps as each one does.',
+    values.length > 0 && 'The last point is the largest residual of the result, measured afresh.',
+    floor > 0 && 'Rounding lets some residuals get no smaller than the second level.',
     marks.length > 0 && 'A ring marks a renewal of the augmentation.',
   ];
   return chartSection('Convergence', caption.filter(Boolean).join(' '), {
@@ -96,8 +107,9 @@ function convergence({ result: { history, values }, tol }: SolveData): Html {
     scale: 'log',
     x,
     lines: [
-      { label: 'residual', y: history.map(({ residual }) => residual), style: 'solid', marks },
+      { label: 'residual', y, style: 'solid', marks },
       level('tolerance', tol, x),
+      ...(floor > 0 ? [level('rounding', floor, x)] : []),
     ],
   });
 }

@@ -17,10 +17,25 @@ th, td { padding: .2rem .6rem; text-align: right; border-bottom: 1px solid #e2e6
 th { position: sticky; top: 0; background: #fff; vertical-align: bottom; }
 td { white-space: nowrap; }
 th:first-child, td:first-child { padding-left: 0; text-align: left; }
-.modes { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(17rem, 100%), 1fr)); gap: 1rem; }
-figure { margin: 0; min-width: 0; }
-figcaption { font-variant-numeric: tabular-nums; }
-.mode { width: 100%; margin-top: .3rem; }
+.viewer { display: grid; grid-template-columns: minmax(0, 1fr) 19rem; gap: .6rem .8rem; margin-bottom: .6rem; }
+.stage { position: relative; height: min(36rem, 80vh); border-radius: 10px; background: radial-gradient(#fff, #e6eaf0); }
+.stage canvas { position: absolute; width: 100%; height: 100%; border-radius: inherit; cursor: grab; }
+.stage output { position: absolute; top: .7rem; left: 1rem; font-size: 1.15rem; font-weight: 600; pointer-events: none; }
+.ramp { position: absolute; bottom: .7rem; right: 1rem; display: flex; gap: .4rem; align-items: center; font-size: 13px; pointer-events: none; }
+.ramp i { width: 8rem; height: .6rem; border-radius: .3rem; }
+.choices { display: grid; grid-template-columns: repeat(auto-fill, minmax(8rem, 1fr)); align-content: start; gap: .4rem;
+  max-height: min(36rem, 80vh); padding: 3px; overflow-y: auto; }
+.choices label { position: relative; padding: .2rem .4rem; border: 2px solid #e2e6ec; border-radius: 8px; font-size: 13px; cursor: pointer; }
+.choices label:hover { background: #f3f5f8; }
+.choices label:has(:checked) { border-color: #0072b2; background: #edf5fb; }
+.choices label:has(:focus-visible) { outline: 2px solid #1c2430; }
+.choices input { position: absolute; inset: 0; width: 100%; height: 100%; margin: 0; opacity: 0; cursor: inherit; }
+.choices canvas { display: block; width: 100%; }
+.tools { grid-column: 1 / -1; display: flex; flex-wrap: wrap; gap: .4rem 1.4rem; align-items: center; }
+.tools input { vertical-align: middle; accent-color: #0072b2; }
+.tools button { padding: .15rem .7rem; font: inherit; }
+#keys { font-size: 13px; }
+@media (max-width: 50rem) { .viewer { grid-template-columns: minmax(0, 1fr); } .stage, .choices { max-height: 20rem; } }
 .pattern { width: min(100%, 20rem); border: 1px solid #c5ccd6; image-rendering: pixelated; }
 .bars { display: grid; grid-template-columns: auto 1fr auto; gap: .35rem .8rem; align-items: center; }
 .bars div { display: flex; height: 1.1rem; }

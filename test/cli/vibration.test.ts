@@ -59,12 +59,17 @@ test('labelled exports are aligned, and the effective masses of all modes add up
     const shape = (j) => [1, 2, 3, 4, 5].map((i) => Math.sin((i * (2 * j - 1) * Math.PI) / 11));
     const masses = [1, 2, 3, 4, 5].map((j) => (2 * shape(j).reduce((a, b) => a + b) ** 2) / 2.75);
     expect(result.effectiveMasses).toEqual([
-      { direction: 'y', total: 10, masses: masses.map((mass) => expect.closeTo(mass, 6)) },
+      {
+        direction: 'y',
+        total: 10,
+        masses: masses.map((mass) => expect.closeTo(mass, 6)),
+        participation: expect.any(Array),
+      },
     ]);
   }
   expect(readFileSync(vectors, 'utf8')).toMatch(/^node,freedom,mode_1.*\n10,2,0,0,0,0,0\n20,2,/);
   expect((await lowmode(['solve', ...files, '--fixed', save('10\n'), '-k', 5])).stdout).toMatch(
-    /sum +1.0000e\+1 +100.0%/,
+    /88.0% +88.0%\n.* 8.7% +96.7%\n(.*\n){3} +sum +1.0000e\+1 +100.0%/,
   );
   expect((await lowmode(['solve', ...files, '--fixed', save('10\n70\n')])).stderr).toMatch(
     /:2: the matrices have no node 70/,

@@ -1,7 +1,7 @@
 import { existsSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 import { type Browser, chromium } from 'playwright-core';
 import { afterAll, beforeEach, expect, test } from 'vitest';
 import { laplacian } from '../../src/gallery/index.js';
@@ -52,37 +52,63 @@ function readPage() {
       drawn.map((series) => series.querySelector('.u-label').textContent),
     ];
   });
-  const pictures = [...document.images].map((image) => {
-    const { naturalWidth: width, naturalHeight: height } = image;
-    const pixels = pixelsOf(image, width, height);
-    /** Along the middle row: red is +, blue is -, and neighbours of one sign count once. */
-    const row = Array.from({ length: width }, (_, x) => 4 * ((height >> 1) * width + x));
-    const signs = row.map((p) => (pixels[p] - pixels[p + 2] > 40 ? '+' : pixels[p + 2] - pixels[p] > 40 ? '-' : ''));
-    return { kind: image.className, signs: signs.join('').replace(/(.)\1+/g, '$1') };
+  const pictures = [...document.querySelectorAll('.pattern, .stage canvas, img')].map((canvas) => {
+    const { width, height } = canvas;
+    const pixels = pixelsOf(canvas, width, height);
+    /** From left to right: a column with red in it is +, one with blue is -, and neighbours of one sign count once. */
+    const signs = Array.from({ length: width }, (_, x) => {
+      const tints = Array.from({ length: height }, (_, y) => 4 * (y * width + x)).map((p) =>
+        pixels[p + 3] > 200 ? pixels[p] - pixels[p + 2] : 0,
+      );
+      const [red, blue] = [Math.max(...tints), -Math.min(...tints)];
+      return Math.max(red, blue) < 70 ? '' : red > blue ? '+' : '-';
+    });
+    return { kind: canvas.className || canvas.tagName, signs: signs.join('').replace(/(.)\1+/g, '$1') };
   });
+  const curves = [...document.querySelectorAll('.chart')].flatMap((chart) => JSON.parse(chart.dataset.chart).lines);
   const overflows = document.documentElement.scrollWidth > innerWidth;
   return {
     title: document.title,
     text: [...document.querySelectorAll('h1, main')].map((part) => part.textContent).join(),
     charts: Object.fromEntries(charts),
     pictures,
+    curves: Object.fromEntries(curves.map(({ label, y }) => [label, y])),
     overflows,
   };
 }
 
-async function open() {
-  const page = await browser.newPage({ viewport: { width: 360, height: 700 } });
+/** The modes are at rest, as a reader who has asked for less motion gets them. */
+async function visit(use, width = 360) {
+  const page = await browser.newPage({ viewport: { width, height: 700 }, reducedMotion: 'reduce' });
   const [url, troubles] = [pathToFileURL(report).href, []];
-  page.on('console', (message) => troubles.push(message.text()));
+  // The driver that draws without a graphics card remarks on its own speed.
+  page.on('console', (message) => message.text().includes('GPU stall') || troubles.push(message.text()));
   page.on('pageerror', (error) => troubles.push(error.message));
   page.on('request', (request) => request.url() === url || troubles.push(request.url()));
   await page.goto(url);
-  const seen = await page.evaluate(readPage);
+  if (await page.locator('.viewer').count()) await page.waitForSelector('.viewer[aria-busy=false]');
+  const seen = await use(page);
   await page.close();
   expect(troubles).toEqual([]);
-  expect(seen.overflows).toBe(false);
-  expect(seen.pictures.filter(({ kind }) => kind === '')).toEqual([]);
-  return { ...seen, modes: seen.pictures.filter(({ kind }) => kind === 'mode').map(({ signs }) => signs) };
+  return seen;
+}
+
+const twoFrames = (page) =>
+  page.evaluate(() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done))));
+
+function open() {
+  return visit(async (page) => {
+    const seen = await page.evaluate(readPage);
+    expect(seen.overflows).toBe(false);
+    expect(seen.pictures.filter(({ kind }) => kind === 'IMG')).toEqual([]);
+    const modes = [];
+    for (const choice of await page.getByRole('radio').all()) {
+      await choice.check();
+      await twoFrames(page);
+      modes.push((await page.evaluate(readPage)).pictures[0].signs);
+    }
+    return { ...seen, modes };
+  });
 }
 
 async function reportOf(args, code = 0) {
@@ -126,13 +152,54 @@ test('a mesh shows its modes, also with an unused vertex far away', async () => 
   expect(modes.map((signs) => signs.length)).toEqual([2, 3]);
 });
 
-test.each(['beam:8,2,2', 'laplacian:9,8,7', 'laplacian:4,1,5,3,3', 'slit:12'])(
-  'the first mode of %s is drawn',
-  async (name) => {
-    const { modes } = await reportOf(['solve', `gallery:${name}`]);
-    expect(modes).toEqual(['+']);
-  },
-);
+test.each([
+  ['beam:8,2,2', '-+'],
+  ['laplacian:9,8,7', '+'],
+  ['laplacian:4,1,5,3,3', '+'],
+  ['laplacian:50', '+'],
+  ['slit:12', '+'],
+])('the first mode of %s is drawn', async (name, signs) => {
+  const { modes } = await reportOf(['solve', `gallery:${name}`]);
+  expect(modes).toEqual([signs]);
+});
+
+test('a mode is picked, turned, zoomed and set swinging, by mouse and by keyboard', async () => {
+  const job = (end) => fileURLToPath(new URL(`../model/calculix/shell.${end}`, import.meta.url));
+  const files = [job('sti.gz'), '--mass', job('mas.gz'), '--mesh', job('inp')];
+  expect(await lowmode(['solve', ...files, '-k', 3, '--frequencies', '--report', report])).toMatchObject({ code: 0 });
+  await visit(async (page) => {
+    const stage = page.locator('.stage canvas');
+    const after = async (action) => {
+      await action;
+      await twoFrames(page);
+      return stage.evaluate((canvas) => canvas.toDataURL());
+    };
+    const press = (key) => after(page.keyboard.press(key));
+    const first = await after();
+    expect(await press('Tab')).toBe(first);
+    await expect(stage.evaluate((canvas) => canvas === document.activeElement)).resolves.toBe(true);
+    const pictures = [first, await press('ArrowLeft'), await press('ArrowUp'), await press('+')];
+    expect(await press('Home')).toBe(first);
+    pictures.push(await press('PageDown'));
+    await press('Tab');
+    pictures.push(await press('ArrowDown'));
+    expect(await page.locator('output').textContent()).toMatch(/^Mode 3: [\d.]+ Hz$/);
+    expect(await after(page.getByRole('radio').first().check())).toBe(first);
+    pictures.push(
+      await after(stage.dragTo(stage, { sourcePosition: { x: 99, y: 99 }, targetPosition: { x: 160, y: 120 } })),
+    );
+    pictures.push(await after(page.getByLabel('Outline').uncheck()));
+    pictures.push(await after(page.getByLabel('Swing').check()), await after());
+    expect(new Set(pictures).size).toBe(pictures.length);
+  }, 900);
+});
+
+test.each([1, 4])('the chart of a solve for %i pairs ends under its tolerance', async (k) => {
+  const flags = ['-k', k, '--preconditioner', 'jacobi', '--tol', 1e-6, '--report', report];
+  expect(await lowmode(['solve', await hostileFile(), ...flags])).toMatchObject({ code: 0 });
+  const { residual, tolerance } = (await open()).curves;
+  expect([residual[0] > 1e-3, residual.at(-1) <= 1e-6, tolerance[0]]).toEqual([true, true, 1e-6]);
+});
 
 test('a solve that does not converge still gets its report', async () => {
   const { text, charts } = await reportOf(
@@ -140,7 +207,7 @@ test('a solve that does not converge still gets its report', async () => {
     1,
   );
   expect(text).toContain('NOT CONVERGED');
-  expect(charts).toMatchObject({ 'Mode shapes': ['entry'], Convergence: ['residual', 'tolerance'] });
+  expect(charts).toMatchObject({ Convergence: ['residual', 'tolerance'] });
 });
 
 test('compare draws a curve for each method', async () => {

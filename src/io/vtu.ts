@@ -1,44 +1,42 @@
 import { endianness } from 'node:os';
-import type { TriangleMesh } from '../../geometry/mesh.js';
-import { type Piece, writeAtomically } from '../atomic.js';
-
-const VTK_TRIANGLE = 5;
+import type { ElementMesh } from '../geometry/elements.js';
+import { type Piece, writeAtomically } from './atomic.js';
 
 /** A multiple of 3, so that the pieces of base64 join without padding. */
 const PIECE_BYTES = 3 << 18;
 
-/** Writes a mesh as a VTK unstructured grid. `modes` have one real number a vertex, and are named mode_1, mode_2, ... */
+/** Arrays by their names, with the same count of numbers for each node. */
+export type PointData = Iterable<[name: string, values: Float64Array]>;
+
+/** Writes a mesh as a VTK unstructured grid. */
 export function writeVtu(
-  path: string | URL,
-  mesh: TriangleMesh,
-  { values, modes }: { values: Float64Array; modes: Float64Array[] },
+  path: string,
+  mesh: ElementMesh,
+  { values, arrays }: { values: Float64Array; arrays: PointData },
   options: { signal?: AbortSignal } = {},
 ): Promise<void> {
-  return writeAtomically(path, vtuText(mesh, values, modes), options);
+  return writeAtomically(path, vtuText(mesh, values, arrays), options);
 }
 
-function* vtuText(
-  { vertices, triangles }: TriangleMesh,
-  values: Float64Array,
-  modes: Float64Array[],
-): Generator<Piece> {
-  const cells = triangles.length / 3;
+function* vtuText(mesh: ElementMesh, values: Float64Array, arrays: PointData): Generator<Piece> {
+  const { ids, vertices, types, offsets, connectivity } = mesh;
   const order = endianness() === 'LE' ? 'LittleEndian' : 'BigEndian';
   yield '<?xml version="1.0"?>\n';
   yield `<VTKFile type="UnstructuredGrid" version="1.0" byte_order="${order}" header_type="UInt64">\n`;
   yield '<UnstructuredGrid>\n<FieldData>\n';
   yield* dataArray(`type="Float64" Name="eigenvalues" NumberOfTuples="${values.length}"`, values);
-  yield `</FieldData>\n<Piece NumberOfPoints="${vertices.length / 3}" NumberOfCells="${cells}">\n<Points>\n`;
+  yield `</FieldData>\n<Piece NumberOfPoints="${vertices.length / 3}" NumberOfCells="${types.length}">\n<Points>\n`;
   yield* dataArray('type="Float64" NumberOfComponents="3"', vertices);
   yield '</Points>\n<Cells>\n';
-  yield* dataArray('type="Int32" Name="connectivity"', triangles);
-  yield* dataArray(
-    'type="Int32" Name="offsets"',
-    Int32Array.from({ length: cells }, (_, cell) => 3 * cell + 3),
-  );
-  yield* dataArray('type="UInt8" Name="types"', new Uint8Array(cells).fill(VTK_TRIANGLE));
+  yield* dataArray('type="Int32" Name="connectivity"', connectivity);
+  yield* dataArray('type="Int32" Name="offsets"', offsets.subarray(1));
+  yield* dataArray('type="UInt8" Name="types"', types);
   yield '</Cells>\n<PointData>\n';
-  for (const [index, mode] of modes.entries()) yield* dataArray(`type="Float64" Name="mode_${index + 1}"`, mode);
+  for (const [name, array] of arrays) {
+    const components = array.length > ids.length ? ` NumberOfComponents="${array.length / ids.length}"` : '';
+    yield* dataArray(`type="Float64" Name="${name}"${components}`, array);
+  }
+  yield* dataArray('type="Int32" Name="node"', ids);
   yield '</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n';
 }
 
