@@ -49,7 +49,7 @@ const LOOKALIKES: [head: RegExp, cause: string, name?: RegExp][] = [
   [/^p +[a-z]+ +\d+ +\d+\s*$|^(e \d+ \d+\r?\n){3}/m, `it is a DIMACS graph. ${AS_EDGES}`],
   [/^\*(vertices|network)\b/im, `it is a Pajek network. ${AS_EDGES}`],
   [/^\s{0,80}graph\s*\[/m, `it is a GML graph. ${AS_EDGES}`],
-  [/^(strict )?(di)?graph\b.*\{/m, `it is a Graphviz graph. ${AS_EDGES}`],
+  [/^(strict )?(di)?graph\b.*\{\s*$/m, `it is a Graphviz graph. ${AS_EDGES}`],
   [/<(graphml|gexf)\b/, `it is a GraphML or GEXF graph. ${AS_EDGES}`],
   [/^(\S+[ \t](pp|pd)[ \t].*\r?\n){3}/m, `it is a Cytoscape SIF network. ${AS_EDGES}`, /\.sif(\.gz)?$/i],
   [/^# GMT .*\r?\n# .*\r?\n/m, `it is an adjacency list. ${AS_EDGES}`, /adjlist(\.gz)?$/i],

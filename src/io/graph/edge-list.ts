@@ -76,7 +76,7 @@ async function read(source: Source, options: ReadOptions): Promise<Content> {
     }
   }
   const notes = checkCounts(head, entries.count, names.length, lines);
-  if (!options.format) refuseCountLine(source, layout, entries.count, names.length);
+  if (!options.format && !layout.header && entries.count > 3) refuseStrayTop(source, layout, entries, names.length);
 
   const order = vertices.order();
   const sorted = Array.from(order, (row) => names[row]);
@@ -165,12 +165,17 @@ function checkCounts(head: string, edges: number, vertices: number, lines: Lines
     : [];
 }
 
-/** Some programs begin with the numbers of vertices and edges, which could add two vertices of their own. */
-function refuseCountLine(source: Source, { rows, body, header }: EdgeLayout, lines: number, vertices: number): void {
+/** A first line that counts the vertices and edges, or a header of unknown words, would add two vertices of its own. */
+function refuseStrayTop(source: Source, { rows, body }: EdgeLayout, entries: Entries, vertices: number): void {
+  const refuse = (guess: string) =>
+    source.error(`this may ${guess}. If so, begin the line with #. ${AS_EDGE}`, body[0].line);
   const [n, m] = rows[0].map(Number);
-  if (header || lines <= 3 || m !== lines - 1 || !(n >= vertices - 2)) return;
-  throw source.error(
-    `this may count ${n} vertices and the ${m} edges that follow. If it does, begin the line with #. ${AS_EDGE}`,
-    body[0].line,
-  );
+  if (m === entries.count - 1 && n >= vertices - 2) throw refuse(`count ${n} vertices and the ${m} edges that follow`);
+  if (rows[0].some(isNumeric)) return;
+  const degrees = new Int32Array(vertices);
+  for (const ends of [entries.rows, entries.cols]) for (let k = 0; k < entries.count; k++) degrees[ends[k]]++;
+  const isApart = (k: number) => degrees[entries.rows[k]] === 1 && degrees[entries.cols[k]] === 1;
+  if (isApart(0) && !entries.rows.subarray(1, entries.count).some((_, k) => isApart(k + 1))) {
+    throw refuse('be a header: it is the only edge whose two names occur nowhere else');
+  }
 }

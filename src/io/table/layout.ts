@@ -41,7 +41,7 @@ export interface Rules {
 /** `sample` is the first lines that are not empty. The body is empty if nothing in them is a row. */
 export function findLayout(source: Source, sample: SampleLine[], { isHeader, mayBeNames }: Rules = {}): Layout {
   const content = sample.filter(({ text }) => !COMMENT.test(text));
-  const named = isHeader && findHeader(content, isHeader);
+  const named = isHeader && findHeader(source, content, isHeader);
   if (named) return named;
   const numbers = findSeparator(content, scoreNumbers);
   const ofNames = mayBeNames && 4 * numbers.score < content.length;
@@ -73,14 +73,22 @@ export function findColumn(names: string[] | undefined, pattern: RegExp): number
 }
 
 /** Only titles may stand above it: a line of numbers is a row. */
-function findHeader(content: SampleLine[], isHeader: (cells: string[]) => boolean): Layout | undefined {
-  for (const [k, { text }] of content.slice(0, TITLE_LINES + 1).entries()) {
+function findHeader(source: Source, content: SampleLine[], isHeader: (cells: string[]) => boolean): Layout | undefined {
+  for (const [k, { text, line }] of content.slice(0, TITLE_LINES + 1).entries()) {
     const cuts = SEPARATORS.map((separator) => ({ separator, header: splitCells(text, separator) }));
     const below = (separator: string) => splitCells(content[k + 1]?.text ?? text, separator);
     const found = cuts.find(({ separator, header }) => {
       // Blanks cut a title into words too, such as "from" and "to".
       return isHeader(header) && (separator !== ' ' || below(separator).length === header.length);
     });
+    const above = content[k - 1];
+    const isAmongNames = found && above?.line === line - 1 && !below(found.separator).some(isNumeric);
+    if (isAmongNames && splitCells(above.text, found.separator).length === found.header.length) {
+      throw source.error(
+        `${quote(text)} may be a header, or a row like the one above it. Begin a title with #, or put the header first`,
+        line,
+      );
+    }
     if (found) return { ...found, cellCount: found.header.length, body: content.slice(k + 1) };
     if (cuts.some(({ header }) => header.length > 1 && isData(header))) break;
   }

@@ -98,6 +98,8 @@ test.each([
   ['a knows b\nb knows c\n', /:1: .*other columns need a header/],
   ['1 2\n2 3\n3 4\nTotal 3\n', /:4: the vertices are whole numbers, and 'Total' is none/],
   ['9 4\n1 2\n2 3\n3 4\n1 3\n', /:1: this may count 9 vertices and the 4 edges/],
+  ['Person,Friend\na,b\nb,c\nc,d\n', /:1: this may be a header/],
+  ['cat,dog\nhead,tail\ndog,tail\n', /:2: 'head,tail' may be a header/],
   ['from,to,cost,length\n1,2,3,4\n', /Pick one of 'cost', 'length'/],
   ['% sym unweighted\n% 4 4 4\n1 2\n2 3\n', /truncated: it has 2 of the 4 edges/],
   ['from;to;weight\n1;2;1.250\n', /decimal mark or a thousands separator/],

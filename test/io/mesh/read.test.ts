@@ -3,10 +3,11 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { triangleElements } from '../../../src/geometry/elements.js';
 import { LowmodeError, meshLaplacian, readMesh } from '../../../src/index.js';
 import { findMeshFormat } from '../../../src/io/mesh/read.js';
-import { writeVtu } from '../../../src/io/mesh/vtu.js';
 import { Source } from '../../../src/io/source.js';
+import { writeVtu } from '../../../src/io/vtu.js';
 import { folder, save } from '../files.js';
 import { mutationsOf } from '../mutations.js';
 import { POINTS, SAMPLES, TRIANGLES } from './samples.js';
@@ -75,7 +76,10 @@ test.each([
 test('a .vtu file holds the mesh and its modes, each after its length in bytes', async () => {
   const mesh = await readMesh(save(SAMPLES.off));
   const modes = [Float64Array.of(1, 2, 3, 4, 5), Float64Array.of(0, -1, 0.5, 0, 9)];
-  await writeVtu(join(folder, 'modes.vtu'), mesh, { values: Float64Array.of(0, 2), modes });
+  await writeVtu(join(folder, 'modes.vtu'), triangleElements(mesh), {
+    values: Float64Array.of(0, 2),
+    arrays: modes.map((x, k) => [`mode_${k + 1}`, x]),
+  });
   const text = readFileSync(join(folder, 'modes.vtu'), 'utf8');
   const array = (attribute, Type) => {
     const { buffer } = Uint8Array.from(Buffer.from(new RegExp(`${attribute}[^>]*>([^<]*)`).exec(text)[1], 'base64'));
