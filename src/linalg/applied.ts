@@ -4,7 +4,7 @@ import type { Job } from '../../threads/job.js';
 import type { Block } from './block.js';
 import type { Pencil } from './pencil.js';
 import type { Products } from './residual.js';
-import { SlicedMatrix } from './sliced.js';
+import { interleaved, SlicedMatrix } from './sliced.js';
 import { gram, LOCK_SPACING, operands, runFor, smallMatrix } from './tall.js';
 
 /** The matrices, if both are real slices of the same chunks. */
@@ -19,9 +19,11 @@ function prepare(job: Job, { A, M }: { A: SlicedMatrix; M?: SlicedMatrix }, X: B
   const span = (group * longest + 3) & ~3;
   const slots = Math.max(1, Math.min(job.session.width, Math.floor(X.length / span)));
   const locks = job.i32(LOCK_SPACING * slots);
+  const packed = A.wantsPacked(X.count) || M?.wantsPacked(X.count) ? interleaved(job, X, 4) : undefined;
+  const tables = [A.pass(X.count, packed), M?.pass(X.count, packed) ?? null] as const;
   return {
-    locks,
-    head: [count, bounds, A.pass(X.count), M?.pass(X.count) ?? null, X.stride, locks, slots, span] as const,
+    held: packed ? [locks, packed] : [locks],
+    head: [count, bounds, ...tables, X.stride, locks, slots, span] as const,
   };
 }
 
@@ -39,14 +41,14 @@ export function applyGram(job: Job, pencil: Pencil, V: Block, Z: Block, room: Pr
   const { count } = slices.A.chunks;
   const group = Math.ceil((count * Math.max(runFor(V), 128 * out.count)) / V.length);
   const chunks = Math.ceil(count / group);
-  const { locks, head } = prepare(job, slices, Z, group);
+  const { held, head } = prepare(job, slices, Z, group);
   const partials = job.uncleared(Float64Array, chunks * out.data.length);
   job.meter.traffic += V.data.byteLength;
   const record = operands(job, V, Z, { data: partials, stride: out.stride }, { piece: V.length, group: V.count });
   job.run(kernels.applyGram, chunks, ...head, group, record, AZ.data, MZ.data);
   job.free(record);
   job.reduce(partials, chunks, out.data.length, out.data);
-  job.free(partials, locks);
+  job.free(partials, ...held);
   return out;
 }
 
@@ -62,7 +64,7 @@ export function applyResiduals(
   const slices = pencil.constraints ? undefined : slicesOf(pencil);
   if (!slices) return false;
   const { count } = slices.A.chunks;
-  const { locks, head } = prepare(job, slices, X, 1);
+  const { held, head } = prepare(job, slices, X, 1);
   const partials = job.uncleared(Float64Array, count * sums.length);
   job.meter.traffic += 2 * X.data.byteLength;
   job.run(
@@ -79,6 +81,6 @@ export function applyResiduals(
     partials,
   );
   job.reduce(partials, count, sums.length, sums);
-  job.free(partials, locks);
+  job.free(partials, ...held);
   return true;
 }

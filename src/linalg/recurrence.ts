@@ -3,7 +3,7 @@ import { algebraKernels as kernels } from '../../threads/generated/kernels.js';
 import type { Job } from '../../threads/job.js';
 import { Block } from './block.js';
 import type { Operator } from './pencil.js';
-import { SlicedMatrix, type Weights } from './sliced.js';
+import { interleaved, SlicedMatrix, type Weights } from './sliced.js';
 import { copyBlock, pieces } from './tall.js';
 
 /** The bytes of the vectors that are filtered together, where the matrix gains nothing from more: they stay in the cache. */
@@ -83,11 +83,10 @@ async function recur(job: Job, A: Operator, steps: Weights[], X: Block, Y: Block
 /** A scattered column then costs one cache line for all vectors. */
 async function recurInterleaved(job: Job, A: SlicedMatrix, steps: Weights[], X: Block, Y: Block): Promise<void> {
   const width = X.count > 2 ? 4 : 2;
-  const rows = [job.f64(width * (X.n + 1)), job.f64(width * (X.n + 1))];
-  job.run(kernels.interleave, ...pieces(X.n), X.data, X.stride, X.count, rows[0], width, false);
+  const rows = [interleaved(job, X, width), job.f64(width * (X.n + 1))];
   for (let k = 0; k < steps.length; k++) {
     A.stepInterleaved(steps[k], X.count, rows[k % 2], rows[1 - (k % 2)]);
     await job.pause();
   }
-  job.run(kernels.interleave, ...pieces(X.n), Y.data, Y.stride, X.count, rows[steps.length % 2], width, true);
+  job.run(kernels.interleave, ...pieces(X.n + 1), Y.data, Y.stride, X.count, rows[steps.length % 2], width, true);
 }

@@ -5,6 +5,7 @@ import type { Block } from './block.js';
 import type { Csr } from './csr.js';
 import type { Operator } from './pencil.js';
 import { type Form, FormBuilder } from './sparse-forms.js';
+import { pieces } from './tall.js';
 
 /** From this many entries a row, the CSR arrays multiply nearly as fast as a copy would. */
 const LONG_ROWS = 24;
@@ -18,8 +19,10 @@ const COPY_BYTES = 10;
 /** A stencil whose repeats bring it under this many bytes an entry is worth having from the start. */
 const SMALL_STENCIL = 5;
 
-/** A matrix of fewer bytes is read again from the cache, which costs less than scattered reads of many vectors at once. */
-const CACHED_MATRIX = 16 * 2 ** 20;
+/** The vectors that are interleaved for one pass over the matrix. More would push each other out of the cache. */
+const MOST_PACKED = 4;
+
+const PLAIN = { alpha: 1, beta: 0, gamma: 0 };
 
 /** Tasks in a product, if the matrix has that many chunks; and the most chunks in a task, which then outweighs its call. */
 const TASKS = 128;
@@ -31,7 +34,6 @@ export class SlicedMatrix implements Operator {
   readonly work: number;
   form: Form;
   private readonly builder: FormBuilder;
-  private readonly weights: Float64Array;
   private passesBeforeCopy = Infinity;
 
   constructor(
@@ -42,7 +44,6 @@ export class SlicedMatrix implements Operator {
     const { n, complex, rowPtr } = csr;
     const entries = rowPtr[n];
     this.work = entries * (complex ? 3 : 1);
-    this.weights = job.f64(3);
     const builder = new FormBuilder(job, csr, chunks);
     this.builder = builder;
     const multiples = () => builder.nodes('scalar nodes', 6 * entries);
@@ -62,13 +63,16 @@ export class SlicedMatrix implements Operator {
 
   /** The vectors for which one pass over the matrix is cheaper than a pass for each. */
   get passWidth(): number {
-    const { name, bytes } = this.form;
-    if (name === 'stencil' && bytes < 24 * this.csr.n) return 1;
-    return name === 'sorted' && bytes < CACHED_MATRIX ? 2 : Infinity;
+    return this.form.name === 'stencil' && this.bytes < 24 * this.csr.n ? 1 : Infinity;
+  }
+
+  /** Whether a product with so many vectors gains from having them interleaved, in groups of four. */
+  wantsPacked(count: number): boolean {
+    return count > 2 && !this.csr.complex && this.form.name !== 'stencil';
   }
 
   /** Books a pass over the matrix for `count` vectors, and gives the record by which a kernel makes it. */
-  pass(count: number): Uint8Array {
+  pass(count: number, packed?: Float64Array, { alpha, beta, gamma } = PLAIN): Uint8Array {
     const { builder, job } = this;
     const most = COPY_BYTES * this.work;
     // A factor may have taken the room since.
@@ -76,46 +80,61 @@ export class SlicedMatrix implements Operator {
       this.form = builder.nodes('nodes', most) ?? builder.stencil(most) ?? builder.rows();
     this.products += count;
     job.meter.traffic += this.bytes;
+    builder.weights.set([alpha, beta, gamma, packed && this.wantsPacked(count) ? packed.byteOffset : 0]);
     return builder.table;
   }
 
   apply(x: Block, y: Block): void {
-    this.step({ alpha: 1, beta: 0, gamma: 0 }, x, x, y);
+    const most = this.wantsPacked(x.count) ? MOST_PACKED : x.count;
+    for (let first = 0; first < x.count; first += most) {
+      const count = Math.min(most, x.count - first);
+      const X = x.columns(first, count);
+      const packed = this.wantsPacked(count) ? interleaved(this.job, X, 4) : undefined;
+      this.multiply(this.pass(count, packed), X, X, y.columns(first, count));
+      if (packed) this.job.free(packed);
+    }
   }
 
   /** Y = alpha A X + beta X + gamma Z, in one pass. Y may be Z. */
   step(weights: Weights, X: Block, Z: Block, Y: Block): void {
-    if (X.count === 0) return;
-    const width = Math.min(X.count, this.passWidth);
-    const [tasks, ...head] = this.command(weights, X.count, Math.ceil(X.count / width));
-    this.job.meter.traffic += (Z === X ? 2 : 3) * X.data.byteLength;
+    if (X.count > 0) this.multiply(this.pass(X.count, undefined, weights), X, Z, Y);
+  }
+
+  /** The same with Y for Z, on two or four interleaved vectors. The form must be 'sorted'. */
+  stepInterleaved(weights: Weights, count: number, X: Float64Array, Y: Float64Array): void {
+    const { tasks, group } = this.cut(1);
+    this.job.meter.traffic += 3 * X.byteLength;
     this.job.run(
-      kernels.multiply,
-      tasks * Math.ceil(X.count / width),
-      ...head,
-      width,
-      X.data,
-      Y.data,
-      Z.data,
-      X.stride,
-      X.count,
+      kernels.multiplyInterleaved,
+      tasks,
+      this.pass(count, undefined, weights),
+      group,
+      count > 2 ? 4 : 2,
+      X,
+      Y,
     );
   }
 
-  /** The same with Y for Z, on two or four interleaved vectors with a row of zeros behind them. The form must be 'sorted'. */
-  stepInterleaved(weights: Weights, count: number, X: Float64Array, Y: Float64Array): void {
-    this.job.meter.traffic += 3 * X.byteLength;
-    this.job.run(kernels.multiplyInterleaved, ...this.command(weights, count), count > 2 ? 4 : 2, X, Y);
+  private multiply(table: Uint8Array, X: Block, Z: Block, Y: Block): void {
+    const width = Math.min(X.count, this.passWidth);
+    const { tasks, group } = this.cut(X.count / width);
+    this.job.meter.traffic += (Z === X ? 2 : 3) * X.data.byteLength;
+    this.job.run(kernels.multiply, tasks, table, group, width, X.data, Y.data, Z.data, X.stride, X.count);
   }
 
-  private command({ alpha, beta, gamma }: Weights, count: number, passes = 1) {
-    const { weights, chunks } = this;
-    weights[0] = alpha;
-    weights[1] = beta;
-    weights[2] = gamma;
-    const group = Math.max(1, Math.min(LARGEST_GROUP, Math.round((chunks.count * passes) / TASKS)));
-    return [Math.ceil(chunks.count / group), this.pass(count), weights, group] as const;
+  private cut(passes: number) {
+    const { count } = this.chunks;
+    const group = Math.max(1, Math.min(LARGEST_GROUP, Math.round((count * passes) / TASKS)));
+    return { tasks: passes * Math.ceil(count / group), group };
   }
+}
+
+/** The real vectors X in groups of two or four, row by row, with a row of zeros behind each group. */
+export function interleaved(job: Job, X: Block, width: number): Float64Array {
+  const rows = job.uncleared(Float64Array, width * Math.ceil(X.count / width) * (X.n + 1));
+  job.meter.traffic += 2 * rows.byteLength;
+  job.run(kernels.interleave, ...pieces(X.n + 1), X.data, X.stride, X.count, rows, width, false);
+  return rows;
 }
 
 /** Of the three terms A X, X and Z. */

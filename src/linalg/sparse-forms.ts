@@ -33,7 +33,8 @@ interface Arrays {
 export class FormBuilder {
   /** The `Sparse` record of the kernels. */
   readonly table: Uint8Array;
-  private readonly plain: Float64Array;
+  /** The `Weights` record that it points at. */
+  readonly weights: Float64Array;
 
   constructor(
     private readonly job: Job,
@@ -41,7 +42,7 @@ export class FormBuilder {
     private readonly chunks: Chunks,
   ) {
     this.table = job.u8(8 * 13);
-    this.plain = job.f64(3).fill(1, 0, 1);
+    this.weights = job.f64(4);
   }
 
   rows(): Form {
@@ -115,7 +116,17 @@ export class FormBuilder {
 
   private describe(name: FormName, { stream, starts, directory, diagonal }: Arrays): void {
     const { csr, chunks, table } = this;
-    const arrays = [chunks.bounds, csr.rowPtr, csr.colIdx, csr.values, this.plain, stream, starts, directory, diagonal];
+    const arrays = [
+      chunks.bounds,
+      csr.rowPtr,
+      csr.colIdx,
+      csr.values,
+      this.weights,
+      stream,
+      starts,
+      directory,
+      diagonal,
+    ];
     const words = [FORMS.indexOf(name), Number(csr.complex), csr.n, chunks.count];
     for (const array of arrays) words.push(array?.byteOffset ?? 0);
     new BigUint64Array(table.buffer, table.byteOffset, words.length).set(words.map(BigInt));

@@ -102,7 +102,7 @@ function expectColumns(Y, expected) {
 }
 
 function expectSteps(job, A, operator, random) {
-  for (let count = 1; count <= 7; count++) {
+  for (const count of [1, 2, 3, 4, 6, 11]) {
     const [X, Y] = [random(count, 1), random(count, 20)];
     const products = list(count, (j) => multiply(A, X.vector(j)));
     const before = list(count, (j) => Y.vector(j).slice());
@@ -113,7 +113,7 @@ function expectSteps(job, A, operator, random) {
   }
 }
 
-test.each(Object.keys(MATRICES))('products with %s agree with plain loops, for 1 to 7 vectors', async (name) => {
+test.each(Object.keys(MATRICES))('products with %s agree with plain loops, for 1 to 11 vectors', async (name) => {
   const [form, mostBytes, entriesOf, complex] = MATRICES[name];
   const A = fromRows(3003, entriesOf, complex);
   await withMatrix(A, (job, sliced, random) => {

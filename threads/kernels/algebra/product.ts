@@ -1,9 +1,11 @@
 // Sparse products, in whichever form the matrix has. Later vectors of a block find the chunk's entries in the cache.
 import { at, column, get, pieceEnd, set } from '../access';
+import { zero } from '../simd';
 import { nodesOne, nodesTwo } from './nodes';
-import { complexRows, rowsFour, rowsOne, rowsTwo } from './rows';
-import { interleavedFour, interleavedTwo, sortedOne, sortedTwo } from './sorted';
-import { firstRow, ROWS, SORTED, Sparse, STENCIL, Weights } from './sparse';
+import { packedNodes, packedRows } from './packed';
+import { complexRows, rowsOne, rowsTwo } from './rows';
+import { interleavedFour, interleavedTwo, packedSorted, sortedOne, sortedTwo } from './sorted';
+import { firstRow, gather, ROWS, SORTED, Sparse, STENCIL, scatter, Weights } from './sparse';
 import { complexStencil, MOST_VECTORS, realStencil, stencilBlock } from './stencil';
 
 /** Takes as many of `count` vectors as the form serves in one pass, and returns how many. */
@@ -27,28 +29,35 @@ function somePass(A: Sparse, w: Weights, chunk: i32, x: usize, y: usize, z: usiz
     else nodesOne(A, w, chunk, x, y, z);
     return 1;
   }
-  if (form === ROWS && count >= 4) {
-    rowsFour(A, w, first, end, x, y, z, stride);
-    return 4;
-  }
   if (form === ROWS) rowsTwo(A, w, first, end, x, y, z, stride);
   else if (form === SORTED) sortedTwo(A, w, chunk, x, y, z, stride);
   else nodesTwo(A, w, chunk, x, y, z, stride);
   return 2;
 }
 
-function multiplyChunk(A: Sparse, w: Weights, chunk: i32, x: usize, y: usize, z: usize, stride: i32, count: i32): void {
+/** Takes three or four of `count` vectors, from the packed group that starts with vector j. */
+function packedPass(A: Sparse, w: Weights, chunk: i32, j: i32, y: usize, stride: usize, count: i32): i32 {
+  const packed = column<f64>(w.packed as usize, (A.n as i32) + 1, j);
+  if (A.form === ROWS) packedRows(A, chunk, packed, y, stride, count);
+  else if (A.form === SORTED) packedSorted(A, w, chunk, packed, y, stride, count);
+  else packedNodes(A, chunk, packed, y, stride, count);
+  return 4;
+}
+
+function multiplyChunk(A: Sparse, chunk: i32, x: usize, y: usize, z: usize, stride: i32, count: i32): void {
   if (firstRow(A, chunk) === firstRow(A, chunk + 1)) return;
+  const w = changetype<Weights>(A.weights as usize);
   for (let j = 0; j < count; ) {
     const p = column<f64>(0, stride, j);
-    j += somePass(A, w, chunk, x + p, y + p, z + p, at<f64>(0, stride), count - j);
+    if (w.packed !== 0 && count - j > 2) j += packedPass(A, w, chunk, j, y + p, at<f64>(0, stride), count - j);
+    else j += somePass(A, w, chunk, x + p, y + p, z + p, at<f64>(0, stride), count - j);
   }
 }
 
 /** One chunk's rows of Y = A X, for a kernel that goes on with them in groups of four doubles. */
 export function multiplyRows(matrix: usize, chunk: i32, x: usize, y: usize, stride: i32, count: i32): void {
   const A = changetype<Sparse>(matrix);
-  multiplyChunk(A, changetype<Weights>(A.plain as usize), chunk, x, y, x, stride, count);
+  multiplyChunk(A, chunk, x, y, x, stride, count);
   for (let p = firstRow(A, chunk + 1) << (A.complex as i32); (p & 3) !== 0; p++) {
     for (let j = 0; j < count; j++) set<f64>(column<f64>(y, stride, j), p, 0);
   }
@@ -58,7 +67,6 @@ export function multiplyRows(matrix: usize, chunk: i32, x: usize, y: usize, stri
 export function multiply(
   chunk: i32,
   matrix: usize,
-  weights: usize,
   group: i32,
   width: i32,
   x: usize,
@@ -72,45 +80,48 @@ export function multiply(
   const first = (chunk % groups) * group;
   const j = (chunk / groups) * width;
   const p = column<f64>(0, stride, j);
-  for (let c = first; c < first + group; c++)
-    multiplyChunk(A, changetype<Weights>(weights), c, x + p, y + p, z + p, stride, min(width, count - j));
+  for (let c = first; c < first + group; c++) multiplyChunk(A, c, x + p, y + p, z + p, stride, min(width, count - j));
 }
 
 /** Y = alpha A X + beta X + gamma Y, on two or four interleaved vectors and a matrix of sorted rows. */
-export function multiplyInterleaved(
-  chunk: i32,
-  matrix: usize,
-  weights: usize,
-  group: i32,
-  width: i32,
-  x: usize,
-  y: usize,
-): void {
+export function multiplyInterleaved(chunk: i32, matrix: usize, group: i32, width: i32, x: usize, y: usize): void {
   const A = changetype<Sparse>(matrix);
   for (let c = chunk * group; c < min((chunk + 1) * group, A.chunks as i32); c++) {
-    if (width === 4) interleavedFour(A, changetype<Weights>(weights), c, x, y);
-    else interleavedTwo(A, changetype<Weights>(weights), c, x, y);
+    if (width === 4) interleavedFour(A, changetype<Weights>(A.weights as usize), c, x, y);
+    else interleavedTwo(A, changetype<Weights>(A.weights as usize), c, x, y);
   }
 }
 
-/** Copies `count` vectors into rows of `width` doubles, or `back` out of them. */
+/**
+ * Copies `count` vectors into groups of `width`, each with n + 1 rows of that many doubles, or `back` out of them. The
+ * pieces run over the last row too, which is zero, as are the vectors that a group lacks.
+ */
 export function interleave(
   chunk: i32,
   piece: i32,
-  n: i32,
+  rows: i32,
   block: usize,
   stride: i32,
   count: i32,
-  rows: usize,
+  groups: usize,
   width: i32,
   back: bool,
 ): void {
-  const end = pieceEnd(chunk, piece, n);
-  for (let j = 0; j < count; j++) {
+  const end = pieceEnd(chunk, piece, rows);
+  const columns = back ? count : (count + width - 1) & -width;
+  for (let j = 0; j < columns; j += 2) {
     const x = column<f64>(block, stride, j);
+    const y = column<f64>(x, stride, 1);
+    const group = at<f64>(column<f64>(groups, rows, j & -width), j & (width - 1));
     for (let i = chunk * piece; i < end; i++) {
-      if (back) set<f64>(x, i, get<f64>(column<f64>(rows, width, i), j));
-      else set<f64>(column<f64>(rows, width, i), j, get<f64>(x, i));
+      const pair = column<f64>(group, width, i);
+      if (!back)
+        v128.store(
+          pair,
+          j + 1 < count ? gather(at<f64>(x, i), at<f64>(y, i)) : j < count ? v128.load64_zero(at<f64>(x, i)) : zero(),
+        );
+      else if (j + 1 < count) scatter(at<f64>(x, i), at<f64>(y, i), v128.load(pair));
+      else set<f64>(x, i, load<f64>(pair));
     }
   }
 }

@@ -3,7 +3,7 @@ import { at, get, set, sumLanes } from '../access';
 import { madd, splatAt, timesI, zero } from '../simd';
 import { finish, gather, Sparse, Weights, weigh } from './sparse';
 
-/** One, two or four real vectors, `stride` bytes apart. */
+/** One or two real vectors, `stride` bytes apart. */
 // @inline
 function realRows(
   width: i32,
@@ -18,16 +18,12 @@ function realRows(
 ): void {
   const rowPtr = A.rowPtr as usize;
   const x1 = x + stride;
-  const x2 = x1 + stride;
-  const x3 = x2 + stride;
   let index = at<i32>(A.colIdx as usize, get<i32>(rowPtr, first));
   let value = at<f64>(A.values as usize, get<i32>(rowPtr, first));
   for (let row = first; row < end; row++) {
     const stop = at<i32>(A.colIdx as usize, get<i32>(rowPtr, row + 1));
     let s0 = zero();
     let s1 = s0;
-    let s2 = s0;
-    let s3 = s0;
     if (width === 1) {
       for (; index + 12 < stop; index += 16, value += 32) {
         s0 = madd(s0, v128.load(value), gather(at<f64>(x, load<i32>(index)), at<f64>(x, load<i32>(index, 4))));
@@ -41,10 +37,6 @@ function realRows(
         const a = v128.load(value);
         s0 = madd(s0, a, gather(x + p, x + q));
         s1 = madd(s1, a, gather(x1 + p, x1 + q));
-        if (width > 2) {
-          s2 = madd(s2, a, gather(x2 + p, x2 + q));
-          s3 = madd(s3, a, gather(x3 + p, x3 + q));
-        }
       }
     }
     for (; index < stop; index += 4, value += 8) {
@@ -52,18 +44,10 @@ function realRows(
       const a = v128.load64_zero(value);
       s0 = madd(s0, a, v128.load64_zero(x + p));
       if (width > 1) s1 = madd(s1, a, v128.load64_zero(x1 + p));
-      if (width > 2) {
-        s2 = madd(s2, a, v128.load64_zero(x2 + p));
-        s3 = madd(s3, a, v128.load64_zero(x3 + p));
-      }
     }
     const own = at<f64>(0, row);
     finish(w, sumLanes(s0), x, y, z, own);
     if (width > 1) finish(w, sumLanes(s1), x, y, z, own + stride);
-    if (width > 2) {
-      finish(w, sumLanes(s2), x, y, z, own + 2 * stride);
-      finish(w, sumLanes(s3), x, y, z, own + 3 * stride);
-    }
   }
 }
 
@@ -74,10 +58,6 @@ export function rowsOne(A: Sparse, w: Weights, first: i32, end: i32, x: usize, y
 
 export function rowsTwo(A: Sparse, w: Weights, first: i32, end: i32, x: usize, y: usize, z: usize, by: usize): void {
   realRows(2, A, w, first, end, x, y, z, by);
-}
-
-export function rowsFour(A: Sparse, w: Weights, first: i32, end: i32, x: usize, y: usize, z: usize, by: usize): void {
-  realRows(4, A, w, first, end, x, y, z, by);
 }
 
 export function complexRows(A: Sparse, w: Weights, first: i32, end: i32, x: usize, y: usize, z: usize): void {

@@ -6,7 +6,7 @@
 // and, unless the value is common, four values. Padding points at the zero behind x. A split slice is one long row.
 import { at } from '../access';
 import { madd, zero } from '../simd';
-import { gather, recordsOf, Sparse, scatter, Weights, weigh } from './sparse';
+import { gather, recordsOf, Sparse, scatter, spread, Weights, weigh } from './sparse';
 
 export const DIAGONAL: usize = 16;
 export const STEPS: usize = 48;
@@ -116,6 +116,7 @@ function placeOf(wide: bool, row: i32): usize {
   return (row as u32 as usize) << (wide ? 5 : 4);
 }
 
+/** Into interleaved vectors, or with a `stride` into the `count` columns of a plain product. */
 // @inline
 function completeRow(
   wide: bool,
@@ -127,9 +128,17 @@ function completeRow(
   t: v128,
   x: usize,
   y: usize,
+  stride: usize,
+  count: i32,
 ): void {
-  const p = placeOf(wide, load<i32>(slice + 4 * lane));
+  const row = load<i32>(slice + 4 * lane);
+  const p = placeOf(wide, row);
   const d = f64x2.splat(w.beta + w.alpha * load<f64>(slice + 8 * lane, DIAGONAL));
+  if (stride !== 0) {
+    const upper = madd(f64x2.mul(factor, s), d, v128.load(x + p));
+    spread(upper, madd(f64x2.mul(factor, t), d, v128.load(x + p, 16)), at<f64>(y, row), stride, count);
+    return;
+  }
   const gamma = f64x2.splat(w.gamma);
   v128.store(y + p, weigh(factor, s, d, v128.load(x + p), gamma, v128.load(y + p)));
   if (wide) v128.store(y + p, weigh(factor, t, d, v128.load(x + p, 16), gamma, v128.load(y + p, 16)), 16);
@@ -137,7 +146,17 @@ function completeRow(
 
 /** Interleaved vectors, whose entries of one row share a cache line. Here z is y. */
 // @inline
-function interleaved(common: bool, wide: bool, A: Sparse, w: Weights, chunk: i32, x: usize, y: usize): void {
+function interleaved(
+  common: bool,
+  wide: bool,
+  A: Sparse,
+  w: Weights,
+  chunk: i32,
+  x: usize,
+  y: usize,
+  stride: usize,
+  count: i32,
+): void {
   const records = recordsOf(A, chunk);
   const factor = f64x2.splat(common ? w.alpha * load<f64>(records) : w.alpha);
   for (let step = records + 8, end = recordsOf(A, chunk + 1); step < end; ) {
@@ -173,20 +192,34 @@ function interleaved(common: bool, wide: bool, A: Sparse, w: Weights, chunk: i32
       s0 = f64x2.add(f64x2.add(s0, s1), f64x2.add(s2, s3));
       t0 = f64x2.add(f64x2.add(t0, t1), f64x2.add(t2, t3));
     } else {
-      completeRow(wide, 1, slice, w, factor, s1, t1, x, y);
-      completeRow(wide, 2, slice, w, factor, s2, t2, x, y);
-      completeRow(wide, 3, slice, w, factor, s3, t3, x, y);
+      completeRow(wide, 1, slice, w, factor, s1, t1, x, y, stride, count);
+      completeRow(wide, 2, slice, w, factor, s2, t2, x, y, stride, count);
+      completeRow(wide, 3, slice, w, factor, s3, t3, x, y, stride, count);
     }
-    completeRow(wide, 0, slice, w, factor, s0, t0, x, y);
+    completeRow(wide, 0, slice, w, factor, s0, t0, x, y, stride, count);
   }
 }
 
 export function interleavedTwo(A: Sparse, w: Weights, chunk: i32, x: usize, y: usize): void {
-  if (isCommon(A, chunk)) interleaved(true, false, A, w, chunk, x, y);
-  else interleaved(false, false, A, w, chunk, x, y);
+  if (isCommon(A, chunk)) interleaved(true, false, A, w, chunk, x, y, 0, 0);
+  else interleaved(false, false, A, w, chunk, x, y, 0, 0);
 }
 
 export function interleavedFour(A: Sparse, w: Weights, chunk: i32, x: usize, y: usize): void {
-  if (isCommon(A, chunk)) interleaved(true, true, A, w, chunk, x, y);
-  else interleaved(false, true, A, w, chunk, x, y);
+  if (isCommon(A, chunk)) interleaved(true, true, A, w, chunk, x, y, 0, 0);
+  else interleaved(false, true, A, w, chunk, x, y, 0, 0);
+}
+
+/** As the products of packed.ts. */
+export function packedSorted(
+  A: Sparse,
+  w: Weights,
+  chunk: i32,
+  packed: usize,
+  y: usize,
+  stride: usize,
+  count: i32,
+): void {
+  if (isCommon(A, chunk)) interleaved(true, true, A, w, chunk, packed, y, stride, count);
+  else interleaved(false, true, A, w, chunk, packed, y, stride, count);
 }

@@ -19,8 +19,8 @@ export class Sparse {
   rowPtr: u64;
   colIdx: u64;
   values: u64;
-  /** The weights of the plain product: 1, 0 and 0. */
-  plain: u64;
+  /** Of the pass under way. */
+  weights: u64;
   /** The form's records, and where each chunk's (or each group's of chunks) start, in doubles. */
   stream: u64;
   starts: u64;
@@ -34,6 +34,8 @@ export class Weights {
   alpha: f64;
   beta: f64;
   gamma: f64;
+  /** Where the vectors of a plain product are also held in interleaved groups of four, or 0. */
+  packed: f64;
 }
 
 // @inline
@@ -72,4 +74,17 @@ export function weigh(alpha: v128, sum: v128, beta: v128, x: v128, gamma: v128, 
 // @inline
 export function finish(w: Weights, sum: f64, x: usize, y: usize, z: usize, p: usize): void {
   store<f64>(y + p, w.gamma * load<f64>(z + p) + w.beta * load<f64>(x + p) + w.alpha * sum);
+}
+
+// @inline
+export function packedRow(packed: usize, row: i32): usize {
+  return packed + ((row as u32 as usize) << 5);
+}
+
+/** Stores one row of three or four vectors. */
+// @inline
+export function spread(s: v128, t: v128, y: usize, stride: usize, count: i32): void {
+  scatter(y, y + stride, s);
+  v128.store64_lane(y + 2 * stride, t, 0);
+  if (count > 3) v128.store64_lane(y + 3 * stride, t, 1);
 }

@@ -7,7 +7,7 @@
 // IRREGULAR), and from which row on its diagonal is stored.
 import { at, get } from '../access';
 import { madd, timesI, zero } from '../simd';
-import { complexRows, rowsFour, rowsOne, rowsTwo } from './rows';
+import { complexRows, rowsOne, rowsTwo } from './rows';
 import { Sparse, Weights, weigh } from './sparse';
 
 /** The slice is multiplied from the CSR arrays. */
@@ -249,8 +249,8 @@ export function stencilBlock(
   for (let row = first; row < end; row += 16) {
     const entry = entryOf(A, false, row);
     if (row + 16 > end || load<i32>(entry) === IRREGULAR) {
-      if (WHOLE) rowsFour(A, w, row, min(end, row + 16), x, y, z, stride);
-      else rowsTwo(A, w, row, min(end, row + 16), x, y, z, stride);
+      for (let p: usize = 0; p < stride * MOST_VECTORS; p += 2 * stride)
+        rowsTwo(A, w, row, min(end, row + 16), x + p, y + p, z + p, stride);
       continue;
     }
     const counts = at<f64>(A.stream as usize, load<i32>(entry));
