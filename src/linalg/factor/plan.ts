@@ -15,16 +15,15 @@ const LEAST_ENTRIES = 100_000;
  */
 export interface SolvePlan {
   readonly tasks: Tasks;
-  /** Level l is the tasks from order[levels[l]] up to order[levels[l + 1]]. They need only earlier levels. */
-  readonly order: Int32Array;
-  readonly levels: number[];
+  /** The tasks of each level, which need only earlier levels. */
+  readonly levels: Int32Array[];
   readonly slotStart: Int32Array;
   readonly targets: Int32Array;
   readonly inbox: Int32Array;
-  readonly nextSlot: Int32Array;
+  readonly inboxStart: Int32Array;
 }
 
-function sortByLevel(job: Job, { count, successor }: Tasks): Pick<SolvePlan, 'order' | 'levels'> {
+function sortByLevel(job: Job, { count, successor }: Tasks): Int32Array[] {
   const level = new Int32Array(count);
   const members: number[][] = [];
   for (let task = 0; task < count; task++) {
@@ -35,9 +34,11 @@ function sortByLevel(job: Job, { count, successor }: Tasks): Pick<SolvePlan, 'or
   }
   const order = job.i32(count);
   order.set(members.flat());
-  const levels = [0];
-  for (const { length } of members) levels.push(levels[levels.length - 1] + length);
-  return { order, levels };
+  let end = 0;
+  return members.map(({ length }) => {
+    end += length;
+    return order.subarray(end - length, end);
+  });
 }
 
 export async function planSolves(job: Job, tree: Tree): Promise<SolvePlan> {
@@ -48,7 +49,7 @@ export async function planSolves(job: Job, tree: Tree): Promise<SolvePlan> {
   for (let task = 0; task < count; task++) {
     mostSlots += Math.min(n, job.call(kernels.boundSlots, record, bounds[task], bounds[task + 1]));
   }
-  const [slotStart, targets, inbox] = [job.i32(count + 1), job.i32(tree.listedRows), job.i32(n)];
+  const [slotStart, targets] = [job.i32(count + 1), job.uncleared<Int32Array>(Int32Array, tree.listedRows)];
   const [slotOf, slotRows] = [job.i32(n), job.i32(mostSlots)];
   slotStart[0] = n;
   for (let task = 0; task < count; task++) {
@@ -56,8 +57,9 @@ export async function planSolves(job: Job, tree: Tree): Promise<SolvePlan> {
     slotStart[task + 1] = job.call(kernels.assignSlots, ...range, n, slotStart[task], targets, slotOf, slotRows);
     await job.pause();
   }
-  const nextSlot = job.i32(slotStart[count] - n);
-  job.call(kernels.chainSlots, n, nextSlot.length, slotRows, inbox, nextSlot);
+  const slots = slotStart[count] - n;
+  const [inbox, inboxStart] = [job.i32(2 * slots), job.i32(count + 2)];
+  job.call(kernels.deliverSlots, record, bounds, count, slots, slotRows, slotOf, inbox, inboxStart);
   job.free(slotOf, slotRows);
-  return { tasks, ...sortByLevel(job, tasks), slotStart, targets, inbox, nextSlot };
+  return { tasks, levels: sortByLevel(job, tasks), slotStart, targets, inbox, inboxStart };
 }

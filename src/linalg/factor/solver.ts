@@ -5,7 +5,7 @@ import type { Analysis } from './analysis.js';
 import { type Kind, SCALARS } from './kind.js';
 
 /** As in threads/kernels/factor/solve.ts. */
-const Sweep = { forward: 0, forwardTails: 1, backwardTails: 2, backward: 3 } as const;
+const Sweep = { forward: 0, forwardShared: 1, backwardShared: 2, backward: 3 } as const;
 
 /** Vectors that one pass over L serves. */
 const MAX_VECTORS = 16;
@@ -24,6 +24,8 @@ export class Solver {
   private readonly gains: Float64Array;
   /** Rows in a plane of the work vector. */
   private readonly rows: number;
+  /** For each level, the most bands in the head of a front that can be cut in parts. */
+  private readonly bands: number[];
   private work: Float64Array;
 
   constructor(
@@ -42,8 +44,20 @@ export class Solver {
     this.transfer = job.u8(job.call(kernels.transferBytes));
     this.gains = job.f64(2 * MAX_VECTORS);
     job.call(kernels.bindSolver, this.record, tree.record, results, tree.n, SCALARS[kind.scalar], kind.pivoted);
-    job.call(kernels.bindPlan, this.record, bounds, plan.slotStart, headStart, plan.targets, plan.inbox, plan.nextSlot);
+    job.call(
+      kernels.bindPlan,
+      this.record,
+      bounds,
+      plan.slotStart,
+      headStart,
+      plan.targets,
+      plan.inbox,
+      plan.inboxStart,
+    );
     job.call(kernels.bindTransfer, this.transfer, this.record, tree.labelOf, scale, this.gains);
+    this.bands = plan.levels.map((tasks) =>
+      tasks.reduce((most, task) => Math.max(most, job.call(kernels.countBands, this.record, task)), 0),
+    );
   }
 
   solve(b: Block, x: Block): void {
@@ -65,19 +79,13 @@ export class Solver {
     const halves = Math.ceil(b.count / VECTORS_IN_HALF[this.kind.scalar]);
     const [planes, wide] = [Math.ceil(halves / 2), halves > 1];
     const pieces = Math.ceil(b.n / PIECE);
-    job.call(kernels.bindWork, record, this.reserve(planes), planes, this.rows * (wide ? 32 : 16), wide);
+    const work = this.reserve(planes);
+    job.call(kernels.bindWork, record, work, planes, this.rows * (wide ? 32 : 16), wide);
     job.call(kernels.bindBlock, transfer, b.data, b.stride, b.count, true);
     if (this.kind.scalar === 'single') this.normalise(b.count);
     job.run(kernels.transferRows, pieces, PIECE, transfer);
-    const levels = this.analysis.plan.levels.length - 1;
-    for (let level = 0; level < levels; level++) {
-      this.sweep(level, Sweep.forward);
-      this.sweep(level, Sweep.forwardTails);
-    }
-    for (let level = levels - 1; level >= 0; level--) {
-      this.sweep(level, Sweep.backwardTails);
-      this.sweep(level, Sweep.backward);
-    }
+    for (let level = 0; level < this.bands.length; level++) this.sweep(level, true);
+    for (let level = this.bands.length - 1; level >= 0; level--) this.sweep(level, false);
     for (let j = 0; j < gains.length; j++) gains[j] = 1 / gains[j];
     job.call(kernels.bindBlock, transfer, x.data, x.stride, x.count, false);
     job.run(kernels.transferRows, pieces, PIECE, transfer);
@@ -91,23 +99,21 @@ export class Solver {
     gains.fill(gains[count - 1], count);
   }
 
-  private sweep(level: number, sweep: number): void {
-    const { levels, order } = this.analysis.plan;
-    const tasks = levels[level + 1] - levels[level];
-    // Where tasks are too few to share out, large tails are cut in parts. That changes no sum.
-    const { threads } = this.job.session;
-    const parts = threads > 1 && level > 0 && tasks < 2 * threads ? threads : 1;
-    const overTails = sweep === Sweep.forwardTails || sweep === Sweep.backwardTails;
-    if (overTails && parts === 1) return;
-    this.job.run(
-      kernels.sweepLevel,
-      overTails ? tasks * parts : tasks,
-      this.record,
-      sweep,
-      order,
-      levels[level],
-      parts,
-    );
+  private sweep(level: number, forward: boolean): void {
+    const { job, record } = this;
+    const tasks = this.analysis.plan.levels[level];
+    // Where tasks are too few to share out, large fronts are cut in parts. That changes no sum.
+    const { width } = job.session;
+    const parts = this.bands[level] > 0 && tasks.length < 2 * width ? Math.max(2, width) : 1;
+    const run = (sweep: number, band: number, chunks: number) =>
+      job.run(kernels.sweepLevel, chunks, record, tasks, tasks.length, sweep, band, parts);
+    const bands = parts > 1 ? this.bands[level] : 1;
+    for (let i = 0; i < bands; i++) {
+      const band = forward ? i : bands - 1 - i;
+      if (forward) run(Sweep.forward, band, tasks.length);
+      if (parts > 1) run(forward ? Sweep.forwardShared : Sweep.backwardShared, band, tasks.length * parts);
+      if (!forward) run(Sweep.backward, band, tasks.length);
+    }
   }
 
   private reserve(planes: number): Float64Array {

@@ -15,8 +15,8 @@ export {
 } from './lane';
 export { eliminatedBytes } from './layout';
 export { balanceRows, roundScale, scaleDiagonal } from './scaling';
-export { assignSlots, boundSlots, chainSlots, placeHeads } from './slots';
-export { bindPlan, bindSolver, bindWork, solverBytes, sweepLevel } from './solve';
+export { assignSlots, boundSlots, deliverSlots, placeHeads } from './slots';
+export { bindPlan, bindSolver, bindWork, countBands, solverBytes, sweepLevel } from './solve';
 export { bindPattern, listRows, patternBytes, placeChildren } from './structure';
 export { labelColumns, mergeColumns, numberSupernodes } from './supernodes';
 export { cutTasks, measureTask, weighSupernodes } from './tasks';

@@ -1,4 +1,5 @@
 import { get, pieceEnd, set } from '../access';
+import { firstFrom } from './tree';
 
 /**
  * One symmetric Sinkhorn-Knopp step towards row sums of 1 in |S B S|. worst[chunk] receives the largest factor by
@@ -52,10 +53,9 @@ export function scaleDiagonal(
   scale: usize,
 ): void {
   for (let i = get<i32>(bounds, chunk); i < get<i32>(bounds, chunk + 1); i++) {
-    let e = get<i32>(rowPtr, i);
     const end = get<i32>(rowPtr, i + 1);
-    while (e < end && get<i32>(colIdx, e) !== i) e++;
-    const diagonal = e < end ? get<f64>(values, e) : 0;
+    const e = firstFrom(colIdx, get<i32>(rowPtr, i), end, i);
+    const diagonal = e < end && get<i32>(colIdx, e) === i ? get<f64>(values, e) : 0;
     set<f64>(scale, i, diagonal > 0 && diagonal <= f64.MAX_VALUE ? 1 / sqrt(diagonal) : 1);
   }
 }

@@ -1,6 +1,7 @@
 // Tasks of a forward solve never write to the same row. What one subtracts from rows past its own goes to slots,
 // which are further rows of the work vector, and the task that owns the row collects them in a fixed order.
 import { get, set } from '../access';
+import { add, int, put } from '../ints';
 import { eliminated } from './layout';
 import { Tree } from './tree';
 
@@ -41,12 +42,33 @@ export function boundSlots(record: usize, begin: i32, end: i32): f64 {
   return slots;
 }
 
-/** Chains the slots of each row in ascending order, from inbox[row] through nextSlot[slot - n] to 0. */
-export function chainSlots(n: i32, slots: i32, slotRows: usize, inbox: usize, nextSlot: usize): void {
-  for (let i = slots - 1; i >= 0; i--) {
-    const row = get<i32>(slotRows, i);
-    set<i32>(nextSlot, i, get<i32>(inbox, row));
-    set<i32>(inbox, row, n + i);
+/**
+ * Sorts the slots by the task that owns their row, and otherwise leaves them in order. Task t's are the pairs of a row
+ * and a slot in `inbox` from inboxStart[t] up to inboxStart[t + 1], which has `tasks` + 2 zeros. `taskOf` is scratch.
+ */
+export function deliverSlots(
+  record: usize,
+  bounds: usize,
+  tasks: i32,
+  slots: i32,
+  slotRows: usize,
+  taskOf: usize,
+  inbox: usize,
+  inboxStart: usize,
+): void {
+  const first = changetype<Tree>(record).first;
+  let n = 0;
+  for (let task = 0; task < tasks; task++) {
+    for (const end = int(first, int(bounds, task + 1)); n < end; n++) put(taskOf, n, task);
+  }
+  for (let i = 0; i < slots; i++) add(inboxStart, int(taskOf, int(slotRows, i)) + 2, 1);
+  for (let task = 0; task < tasks; task++) add(inboxStart, task + 2, int(inboxStart, task + 1));
+  for (let i = 0; i < slots; i++) {
+    const cursor = int(taskOf, int(slotRows, i)) + 1;
+    const place = int(inboxStart, cursor);
+    put(inbox, 2 * place, int(slotRows, i));
+    put(inbox, 2 * place + 1, n + i);
+    put(inboxStart, cursor, place + 1);
   }
 }
 

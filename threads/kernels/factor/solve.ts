@@ -1,19 +1,33 @@
 // The triangular solves, one level of tasks at a time.
 import { get } from '../access';
-import { eliminated, slivers } from './layout';
+import { eliminated, height, slivers } from './layout';
 import { addTo, Scalar } from './scalar';
-import { backwardHead, backwardTail, forwardHead, forwardTail } from './substitute';
+import {
+  BAND,
+  backwardBeside,
+  backwardHead,
+  backwardTail,
+  forwardBeside,
+  forwardHead,
+  forwardTail,
+} from './substitute';
 import { Tree, tailIn } from './tree';
 import { isWide, Narrow, rowOf, setRow, Wide, Work } from './work';
 
-/** A tail with fewer entries is not worth cutting in parts. */
+/** A front with fewer entries is not worth cutting in parts. */
 const SHARED_ENTRIES: f64 = 16384;
 
-/** `Sweep` in src/linalg/factor/solver.ts has the same values. Tails are swept apart only where they are in parts. */
+/** A part of a backward sweep reads at least so many columns of each sliver. */
+const LEAST_COLUMNS: i32 = 24;
+
+/**
+ * `Sweep` in src/linalg/factor/solver.ts has the same values. A front that is cut in parts takes two sweeps for each
+ * band of its head: one through the diagonal block, and a shared one between that and the next band, or the tail.
+ */
 enum Sweep {
   Forward = 0,
-  ForwardTails = 1,
-  BackwardTails = 2,
+  ForwardShared = 1,
+  BackwardShared = 2,
   Backward = 3,
 }
 
@@ -27,7 +41,7 @@ class Solver extends Work {
   headStart: usize;
   targets: usize;
   inbox: usize;
-  nextSlot: usize;
+  inboxStart: usize;
 }
 
 export function solverBytes(): i32 {
@@ -50,7 +64,7 @@ export function bindPlan(
   headStart: usize,
   targets: usize,
   inbox: usize,
-  nextSlot: usize,
+  inboxStart: usize,
 ): void {
   const solver = changetype<Solver>(record);
   solver.bounds = bounds;
@@ -58,7 +72,7 @@ export function bindPlan(
   solver.headStart = headStart;
   solver.targets = targets;
   solver.inbox = inbox;
-  solver.nextSlot = nextSlot;
+  solver.inboxStart = inboxStart;
 }
 
 /** Sets the work vector of the next pass. */
@@ -76,14 +90,11 @@ function collectSlots<T, Row>(solver: Solver, task: i32, x: usize): void {
     setRow<Row>(rowOf<Row>(x, slot), f64x2.splat(0), f64x2.splat(0));
   }
   const inbox = solver.inbox;
-  const end = get<i32>(solver.tree.first, get<i32>(solver.bounds, task + 1));
-  for (let i = get<i32>(solver.tree.first, get<i32>(solver.bounds, task)); i < end; i++) {
-    for (let slot = get<i32>(inbox, i); slot !== 0; slot = get<i32>(solver.nextSlot, slot - solver.n)) {
-      const to = rowOf<Row>(x, i);
-      const from = rowOf<Row>(x, slot);
-      addTo<T>(to, v128.load(from));
-      if (isWide<Row>()) addTo<T>(to + 16, v128.load(from, 16));
-    }
+  for (let e = get<i32>(solver.inboxStart, task), end = get<i32>(solver.inboxStart, task + 1); e < end; e++) {
+    const to = rowOf<Row>(x, get<i32>(inbox, 2 * e));
+    const from = rowOf<Row>(x, get<i32>(inbox, 2 * e + 1));
+    addTo<T>(to, v128.load(from));
+    if (isWide<Row>()) addTo<T>(to + 16, v128.load(from, 16));
   }
 }
 
@@ -92,51 +103,97 @@ function share(count: i32, part: i32, parts: i32): i32 {
   return (((count as i64) * part) / parts) as i32;
 }
 
-function sweepTask<T, Row>(solver: Solver, sweep: Sweep, task: i32, part: i32, parts: i32): void {
+/** The bands of a task that is one large front, and otherwise 0. */
+export function countBands(record: usize, task: i32): i32 {
+  const solver = changetype<Solver>(record);
+  const s = get<i32>(solver.bounds, task);
+  const front = eliminated(solver.results, s);
+  const entries = (front.q as f64) * (get<i32>(solver.tree.tail, s) + (front.p > BAND ? front.p >> 1 : 0));
+  return get<i32>(solver.bounds, task + 1) === s + 1 && entries >= SHARED_ENTRIES ? (front.p + BAND - 1) / BAND : 0;
+}
+
+function sweepWhole<T, Row>(solver: Solver, task: i32, forward: bool): void {
   const tree = solver.tree;
   const begin = get<i32>(solver.bounds, task);
   const end = get<i32>(solver.bounds, task + 1);
-  const tailEntries = (eliminated(solver.results, begin).q as f64) * get<i32>(tree.tail, begin);
-  const isInParts = parts > 1 && end === begin + 1 && tailEntries >= SHARED_ENTRIES;
-  if (!isInParts && (sweep === Sweep.ForwardTails || sweep === Sweep.BackwardTails)) return;
   const head = rowOf<Row>(0, get<i32>(solver.headStart, task));
-  if (sweep === Sweep.Forward) {
-    for (let x = solver.begin; x < solver.end; x += solver.planeBytes) collectSlots<T, Row>(solver, task, x);
-  }
   for (let i = begin; i < end; i++) {
-    const s = sweep === Sweep.Backward ? begin + end - 1 - i : i;
+    const s = forward ? i : begin + end - 1 - i;
     const front = eliminated(solver.results, s);
     const r = get<i32>(tree.tail, s);
-    const targets = tailIn(tree, solver.targets, s);
-    const rows = tailIn(tree, tree.rows, s);
-    if (sweep === Sweep.Forward) {
-      forwardHead<T, Row>(solver, front, head);
-      if (!isInParts) forwardTail<T, Row>(solver, front, head, targets, 0, slivers<T>(r));
-    } else if (sweep === Sweep.Backward) {
-      if (!isInParts) backwardTail<T, Row>(solver, front, head, rows, r, 0, front.q);
-      backwardHead<T, Row>(solver, front, head);
-    } else if (sweep === Sweep.ForwardTails) {
-      const count = slivers<T>(r);
-      forwardTail<T, Row>(solver, front, head, targets, share(count, part, parts), share(count, part + 1, parts));
+    if (forward) {
+      forwardHead<T, Row>(solver, front, head, 0, front.p);
+      forwardTail<T, Row>(solver, front, head, tailIn(tree, solver.targets, s), 0, slivers<T>(r));
     } else {
-      backwardTail<T, Row>(solver, front, head, rows, r, share(front.q, part, parts), share(front.q, part + 1, parts));
+      backwardTail<T, Row>(solver, front, head, tailIn(tree, tree.rows, s), r, 0, front.q);
+      backwardHead<T, Row>(solver, front, head, 0, front.p);
     }
   }
 }
 
-// @inline
-function sweepRows<T>(solver: Solver, sweep: Sweep, task: i32, part: i32, parts: i32): void {
-  if (solver.wide) sweepTask<T, Wide>(solver, sweep, task, part, parts);
-  else sweepTask<T, Narrow>(solver, sweep, task, part, parts);
+/** One part of one sweep over a band. Every sum is that of `sweepWhole`. */
+function sweepBand<T, Row>(solver: Solver, task: i32, sweep: Sweep, band: i32, part: i32, parts: i32): void {
+  const tree = solver.tree;
+  const s = get<i32>(solver.bounds, task);
+  const front = eliminated(solver.results, s);
+  const head = rowOf<Row>(0, get<i32>(solver.headStart, task));
+  const r = get<i32>(tree.tail, s);
+  const next = min(front.p, (band + 1) * BAND);
+  if (sweep === Sweep.Forward) forwardHead<T, Row>(solver, front, head, band * BAND, next);
+  else if (sweep === Sweep.Backward) backwardHead<T, Row>(solver, front, head, band * BAND, next);
+  else if (sweep === Sweep.ForwardShared) {
+    const count = slivers<T>(next < front.p ? min(BAND, front.p - next) : r);
+    const begin = share(count, part, parts);
+    const end = share(count, part + 1, parts);
+    if (next === front.p) forwardTail<T, Row>(solver, front, head, tailIn(tree, solver.targets, s), begin, end);
+    else forwardBeside<T, Row>(solver, front, head, next + begin * height<T>(), next + end * height<T>());
+  } else {
+    const count = min(next, front.q);
+    const used = min(parts, max(1, count / LEAST_COLUMNS));
+    if (part >= used) return;
+    const begin = share(count, part, used);
+    const end = share(count, part + 1, used);
+    if (next === front.p) backwardTail<T, Row>(solver, front, head, tailIn(tree, tree.rows, s), r, begin, end);
+    else backwardBeside<T, Row>(solver, front, head, next, begin, end);
+  }
 }
 
-/** One sweep over the tasks of `order` from `first` on. A sweep over tails has `parts` chunks for each task. */
-export function sweepLevel(chunk: i32, record: usize, sweep: i32, order: usize, first: i32, parts: i32): void {
+function sweepTask<T, Row>(solver: Solver, task: i32, sweep: Sweep, band: i32, part: i32, parts: i32): void {
+  if (sweep === Sweep.Forward && band === 0) {
+    for (let x = solver.begin; x < solver.end; x += solver.planeBytes) collectSlots<T, Row>(solver, task, x);
+  }
+  const bands = parts > 1 ? countBands(changetype<usize>(solver), task) : 0;
+  if (band < bands) sweepBand<T, Row>(solver, task, sweep, band, part, parts);
+  else if (band === 0 && !isShared(sweep)) sweepWhole<T, Row>(solver, task, sweep === Sweep.Forward);
+}
+
+// @inline
+function isShared(sweep: Sweep): bool {
+  return sweep === Sweep.ForwardShared || sweep === Sweep.BackwardShared;
+}
+
+// @inline
+function sweepRows<T>(solver: Solver, task: i32, sweep: Sweep, band: i32, part: i32, parts: i32): void {
+  if (solver.wide) sweepTask<T, Wide>(solver, task, sweep, band, part, parts);
+  else sweepTask<T, Narrow>(solver, task, sweep, band, part, parts);
+}
+
+/** One sweep over the `count` tasks of a level, which `tasks` lists. A shared one has `parts` chunks for each. */
+export function sweepLevel(
+  chunk: i32,
+  record: usize,
+  tasks: usize,
+  count: i32,
+  sweep: i32,
+  band: i32,
+  parts: i32,
+): void {
   const solver = changetype<Solver>(record);
-  const chunks = sweep === Sweep.Forward || sweep === Sweep.Backward ? 1 : parts;
-  const task = get<i32>(order, first + chunk / chunks);
+  const chunks = isShared(sweep) ? parts : 1;
+  const place = chunk / chunks;
+  const task = get<i32>(tasks, sweep === Sweep.Backward ? count - 1 - place : place);
   const part = chunk % chunks;
-  if (solver.scalar === Scalar.Complex) sweepRows<v128>(solver, sweep, task, part, parts);
-  else if (solver.scalar === Scalar.Single) sweepRows<f32>(solver, sweep, task, part, parts);
-  else sweepRows<f64>(solver, sweep, task, part, parts);
+  if (solver.scalar === Scalar.Complex) sweepRows<v128>(solver, task, sweep, band, part, parts);
+  else if (solver.scalar === Scalar.Single) sweepRows<f32>(solver, task, sweep, band, part, parts);
+  else sweepRows<f64>(solver, task, sweep, band, part, parts);
 }
