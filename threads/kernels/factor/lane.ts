@@ -63,8 +63,8 @@ const STEP_WORK: f64 = 1000;
 /** A phase with less work than this is over before the team has heard of it. */
 const SHARED_WORK: f64 = 2e5;
 
-/** A lane returns after this much work, about 5 ms. */
-const ROUND_WORK: f64 = 5e7;
+/** A lane returns after this much work, about 8 ms. */
+const ROUND_WORK: f64 = 8e7;
 
 @unmanaged
 class Lane extends Front {
@@ -187,10 +187,11 @@ function panelSlivers<T>(lane: Lane): i32 {
   return slivers<T>(lane.tailRow + lane.m - lane.p);
 }
 
-/** Slivers in a tile of `PrepareBlock`. The first block has no product, and each tile reads its columns of B anew. */
+/** Slivers in a tile of `PrepareBlock`: fewer as its product gets deeper. Each tile reads its columns of B anew. */
 // @inline
 function preparedSlivers(lane: Lane): i32 {
-  return lane.blockStart === 0 ? 4 * STRIP : STRIP;
+  const depth = lane.blockStart;
+  return depth === 0 ? 4 * STRIP : depth < 256 ? STRIP : depth < 768 ? STRIP / 2 : STRIP / 4;
 }
 
 function openBlock<T>(lane: Lane): void {

@@ -7,9 +7,9 @@ import { eliminated, headBytes, headOffset, height, labelBytes, SLIVER, slivers,
 import { conj, normSquared, scaled, storeScalar, times } from './scalar';
 
 /** A tile of a product, in slivers, and the depth of one sweep over it. Its part of L then fills 256 KiB of cache. */
-export const TILE_ROWS: i32 = 64;
-export const TILE_COLUMNS: i32 = 32;
-export const SWEEP: i32 = 128;
+export const TILE_ROWS: i32 = 32;
+export const TILE_COLUMNS: i32 = 16;
+export const SWEEP: i32 = 256;
 
 /** Copies the sliver of L that starts in `row`, from column `begin` up to `end`. */
 // @inline
