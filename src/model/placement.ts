@@ -30,6 +30,12 @@ export function withMesh(model: Model, mesh: ElementMesh, name: string): Model {
     const order = labels ? '' : ' The rows have no labels, so they must come node by node, in the order of the mesh.';
     throw refuse(`node ${misfits[0]} shares an element with nodes that the matrices do not couple to it.${order}`);
   }
+  const alone = findAlone(placement);
+  if (alone !== undefined) {
+    throw refuse(
+      `node ${alone} has rows, and none of its neighbours has. Matrices that were reduced need a mesh of the nodes that they kept.`,
+    );
+  }
   const { node } = placement;
   const resting = mesh.ids.length - new Set(node.filter((index) => index >= 0)).size;
   if (!labels)
@@ -114,6 +120,18 @@ function findMisfit({ A, M }: Model, { mesh, node, width }: Placement): number |
     tested++;
   }
   return misfits.length > UNCOUPLED * tested ? mesh.ids[misfits[0]] : undefined;
+}
+
+/** In a larger mesh, the numbers of the matrices fall on scattered nodes. This gives one, if most have no neighbour among them. */
+function findAlone({ mesh, node }: Placement): number | undefined {
+  const [hasRows, isAlone, isJoined] = [0, 1, 2].map(() => new Uint8Array(mesh.ids.length));
+  for (const index of node) if (index >= 0) hasRows[index] = 1;
+  for (let element = 0; element < mesh.types.length; element++) {
+    const moving = nodesOf(mesh, element).filter((index) => hasRows[index]);
+    for (const index of moving) (moving.length > 1 ? isJoined : isAlone)[index] = 1;
+  }
+  const alone = mesh.ids.filter((_, index) => isAlone[index] && !isJoined[index]);
+  return alone.length > Math.max(1, isJoined.filter(Boolean).length) ? alone[0] : undefined;
 }
 
 /** The direction of a row's translation, or the axis of its rotation. */

@@ -66,6 +66,14 @@ test('the nodes that CalculiX adds inside elements have no mass of their own', a
 
 test.each([
   ['solid', (deck) => deck.replace(/^(2[1-4]|5,17),.*\n/gm, ''), /it has no node 21/],
+  [
+    'solid',
+    (deck) => {
+      const spokes = Array.from({ length: 24 }, (_, k) => `${k + 1},${k + 1},99\n`).join('');
+      return `${deck.split('*ELEMENT')[0]}99,0,0,0\n*ELEMENT,TYPE=T3D2\n${spokes}`;
+    },
+    /node 5 has rows, and none of its neighbours has/,
+  ],
   ['shell', (deck) => deck.replace(/^(1[12]|5,9),.*\n/gm, ''), /it has no node 11/],
   [
     'solid',
