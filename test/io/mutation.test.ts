@@ -10,6 +10,9 @@ import { CLOSED, npy, SAMPLES } from './samples.js';
 
 const RUNS = Number(process.env.MUTATIONS ?? 200);
 
+/** A MAT-file of version 7.3 starts a thread, which takes as long as some hundreds of other reads. */
+const share = (name) => (name.startsWith('matlab-7.3') ? 0.015 : 1);
+
 const WORDS = [
   '0',
   '-1',
@@ -84,7 +87,7 @@ const ANY_FILES = {
 test.each(Object.keys(ANY_FILES))('a damaged file (%s) gives a sound matrix or a LowmodeError', async (name) => {
   const holds = (list) =>
     readBytes(mutate(ANY_FILES[name], list)).then(({ matrix }) => isSound(matrix), onlyLowmodeErrors);
-  await fc.assert(fc.asyncProperty(edits, holds), { seed: 7, numRuns: RUNS, unbiased: true });
+  await fc.assert(fc.asyncProperty(edits, holds), { seed: 7, numRuns: Math.ceil(share(name) * RUNS), unbiased: true });
 });
 
 test.each(['job.sti', 'job.dof'])('a damaged %s of CalculiX gives a sound matrix or a LowmodeError', async (name) => {
@@ -109,7 +112,7 @@ test.each([
 
 test.each(Object.keys(CLOSED))('a file (%s) that is cut short is refused', async (name) => {
   const whole = CLOSED[name];
-  for (let length = 0; length < whole.length; length += Math.ceil(whole.length / 400)) {
+  for (let length = 0; length < whole.length; length += Math.ceil(whole.length / (400 * share(name)))) {
     await expect(readBytes(whole.subarray(0, length)), `${length} bytes`).rejects.toBeInstanceOf(LowmodeError);
   }
 });
