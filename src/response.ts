@@ -2,18 +2,13 @@ import { LowmodeError } from '../threads/error.js';
 import type { Job } from '../threads/job.js';
 import { during, openJob } from './engines/local.js';
 import { Block } from './linalg/block.js';
-import { MASS_ROUNDING } from './linalg/mass.js';
-import { invalidMatrix, invalidOption } from './linalg/values.js';
-import { ROUNDING } from './methods/stopping.js';
+import { invalidMatrix } from './linalg/values.js';
 import { checkSomeOptions, type SolveOptions } from './options.js';
-import { choiceFor } from './policy/choice.js';
 import { loadOperand, type Matrix, sizeOf } from './problem/operand.js';
-import { type Response, responseModel } from './problem/response.js';
-import { listVectors, loadDirections } from './problem/vectors.js';
 import type { Result } from './result.js';
-import { type Answer, Course } from './solve/monitor.js';
-import { Preconditioning } from './solve/preconditioning.js';
-import { solveLowest } from './transforms/lowest.js';
+import { Monitor } from './solve/monitor.js';
+import { complete } from './solve/solve.js';
+import { lowestPositive, type Response, responseModel } from './transforms/response.js';
 
 const OPTIONS = [
   'k',
@@ -44,46 +39,17 @@ export async function linearResponse(K: Matrix, M: Matrix, options: ResponseOpti
       job.meter.enter('input');
       const [k, m] = [await loadOperand(job, K, 'K', size.complex), await loadOperand(job, M, 'M', size.complex)];
       const response = await responseModel(job, k, m);
-      const course = new Course(job, call);
-      const answer = await lowestPositive(course, response);
-      const squared = await course.conclude(response.model, answer).catch((error) => {
-        if (!(error instanceof LowmodeError && error.partial)) throw error;
-        throw new LowmodeError(error.code, error.message, { partial: unsquare(job, response, error.partial) });
-      });
+      const monitor = new Monitor(job, call, response.model.pencil);
+      const squared = await complete(monitor, response.model, await lowestPositive(monitor, response)).catch(
+        (error) => {
+          if (!(error instanceof LowmodeError && error.partial)) throw error;
+          throw new LowmodeError(error.code, error.message, { partial: unsquare(job, response, error.partial) });
+        },
+      );
       return unsquare(job, response, squared);
     });
   } finally {
     job.close();
-  }
-}
-
-/** A semidefinite E has zeros before the wanted values. The search is repeated for as many more pairs as it has met. */
-async function lowestPositive(course: Course, { model, name }: Response): Promise<Answer> {
-  const { job, options, k, tol } = course;
-  const { n, complex } = model.pencil;
-  const T = new Preconditioning(job, model, choiceFor(model, options.preconditioner ?? 'auto', name));
-  const toValue = (theta: number) => Math.sqrt(Math.max(0, model.valueUnit * theta));
-  const halves = listVectors(options.start ?? [], { n: 2 * n, complex }, 'start').map((z) => {
-    const whole = Float64Array.from(z);
-    return name === 'K' ? whole.subarray(z.length / 2) : whole.subarray(0, z.length / 2);
-  });
-  let start = halves.length > 0 ? loadDirections(job, halves, model.pencil) : undefined;
-  for (let count = k; ; ) {
-    const answer = await solveLowest(course, model, T, { k: count, tol: tol / 2, start, toValue });
-    const { vectors, measures, order } = answer.pairs;
-    if (measures.some(({ value, energy }) => value < -MASS_ROUNDING * energy)) {
-      throw invalidMatrix(`${name} is not positive semidefinite, so [0 K; M 0] has imaginary eigenvalues.`);
-    }
-    const positive = order.filter((place) => measures[place].value > ROUNDING * measures[place].energy);
-    if (answer.failure || positive.length >= k)
-      return { ...answer, pairs: { vectors, measures, order: positive.slice(0, k) } };
-    if (count === n) {
-      throw invalidOption(
-        `k is ${k}, but ${name} is singular, and there are only ${positive.length} positive eigenvalues.`,
-      );
-    }
-    count = Math.min(n, positive.length > 0 ? count + k - positive.length : 2 * count + 1);
-    start = vectors;
   }
 }
 

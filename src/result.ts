@@ -13,6 +13,21 @@ export interface Step {
   augmented?: true;
 }
 
+/** Applications to one vector each. */
+export interface Products {
+  A: number;
+  M: number;
+  T: number;
+}
+
+/** What has shown that no eigenvalue was skipped. Its work is left out of the other counts of steps, products and reductions. */
+export interface Certification {
+  /** A count, the curvature test, or that all pairs were found. 'nothing' in a partial result. */
+  by: 'inertia' | 'curvature' | 'dimension' | 'nothing';
+  products: Products;
+  seconds: number;
+}
+
 export interface Stats {
   method: string;
   /** The one in use at the end. */
@@ -23,10 +38,10 @@ export interface Stats {
   preconditionerShift: number;
   /** For each pair, the test that it passed: the residual is within `tol`, or as small as rounding lets it be. */
   stoppedBy: ('tolerance' | 'rounding' | 'nothing')[];
+  certification: Certification;
   threads: number;
   steps: number;
-  /** Applications to one vector each. */
-  products: { A: number; M: number; T: number };
+  products: Products;
   /** Meetings of the threads. The count is the same for any number of them. */
   barriers: number;
   /** Times that partial sums of the threads were added up. */

@@ -1,9 +1,8 @@
 // Compares the pairs found with counts by inertia.
-import type { Job } from '../../threads/job.js';
 import type { Measure } from '../linalg/residual.js';
-import { countUnder, countUpTo } from '../problem/inertia.js';
-import type { Model } from '../problem/model.js';
-import { clearOf } from './verify.js';
+import { ROUNDING } from '../methods/stopping.js';
+import type { Shifts, Ties } from '../problem/inertia.js';
+import { type Monitor, Unfinished } from '../solve/monitor.js';
 
 /** A point of the real line, and how many eigenvalues lie under it. */
 export interface Mark {
@@ -13,63 +12,102 @@ export interface Mark {
 
 export type Cell = [low: Mark, high: Mark];
 
+/** A test that disagrees with the search is repeated this much further from the values, at most so many times. */
+const WIDENING = 8;
+const MAX_WIDENINGS = 4;
+
 /** Growth in a pivoted factorisation may make its rounding this many times the usual. */
 const DOUBT = 64;
 
-export class Census {
-  /** How many blurs a mark keeps from the values found. */
-  widen = 1;
-  factorisations = 0;
-  private readonly marks: Mark[] = [];
+/** How far the tests keep from the values found. */
+export class Margins {
+  private widen = 1;
 
   /** `measures` are those of the pairs found, and grow. */
   constructor(
-    private readonly job: Job,
-    private readonly model: Model,
     private readonly measures: Measure[],
     private readonly tol: number,
   ) {}
 
-  /** A count at one of the user's own points. An eigenvalue that equals it counts as lying on the side `ties`. */
-  async exactly(at: number, ties: 1 | -1): Promise<Mark> {
-    this.factorisations++;
-    return { at, count: await (ties > 0 ? countUnder : countUpTo)(this.job, this.model, at) };
+  /** The point before a value, as seen from this side, past which a skipped eigenvalue would count as its copy. */
+  before({ value, energy }: Measure, side: number, rounding = ROUNDING / 4): number {
+    return value - side * (2 * this.tol * Math.abs(value) + this.widen * rounding * energy);
   }
 
-  clear(x: number, direction: number): number {
-    return clearOf(this.measures, this.tol, this.widen, x, direction);
+  /** The first point from x on, in this direction, at which a count sees every value found on its true side. */
+  clear(x: number, direction: number, widen = this.widen): number {
+    // A value's error is of second order in its residual, which matters where that is large.
+    const share = Math.min(1, Math.max(1e-6 / this.tol, 30 * this.tol));
+    const blurOf = ({ value, radius, energy }: Measure) =>
+      widen * (2 * share * Math.min(radius, this.tol * Math.abs(value)) + (ROUNDING / 4) * energy);
+    for (let point = x; ; ) {
+      const close = this.measures.find((measure) => Math.abs(point - measure.value) < blurOf(measure));
+      const next = close && close.value + direction * 1.5 * blurOf(close);
+      if (next === undefined || next === point) return point;
+      point = next;
+    }
   }
 
-  /** A count at x, or as far from it in this direction as is clear of the values found. */
-  async from(x: number, direction: number): Promise<Mark> {
-    const at = this.clear(x, direction);
-    return this.marks.find((mark) => mark.at === at) ?? this.note(await this.exactly(at, direction > 0 ? -1 : 1));
-  }
-
-  /** This mark if it is clear, or else the next in this direction. */
-  async past(mark: Mark, direction: number): Promise<Mark> {
-    return this.clear(mark.at, direction) === mark.at ? mark : this.from(mark.at, direction);
+  isClear(x: number): boolean {
+    return this.clear(x, 1) === x;
   }
 
   /** Whether a count at x is so near a value found that rounding may have falsified it. */
   isDoubtful(x: number): boolean {
-    return clearOf(this.measures, this.tol, DOUBT * this.widen, x, 1) !== x;
+    return this.clear(x, 1, DOUBT * this.widen) !== x;
   }
 
-  note(mark: Mark): Mark {
+  widenOrFail(): void {
+    this.widen *= WIDENING;
+    if (this.widen > WIDENING ** MAX_WIDENINGS) throw new Unfinished('uncertified');
+  }
+}
+
+export class Census {
+  readonly margins: Margins;
+  private readonly marks: Mark[] = [];
+
+  /** All marks settle ties alike, so that their counts can be compared. */
+  constructor(
+    private readonly monitor: Monitor,
+    readonly shifts: Shifts,
+    private readonly measures: Measure[],
+    readonly ties: Ties,
+  ) {
+    this.margins = new Margins(measures, monitor.tol);
+  }
+
+  /** A count at x itself. */
+  async at(x: number): Promise<Mark> {
+    const known = this.marks.find(({ at }) => at === x);
+    return known ?? this.note({ at: x, count: await this.monitor.certifying(() => this.shifts.count(x, this.ties)) });
+  }
+
+  /** A count at x, or as far from it in this direction as is clear of the values found. */
+  from(x: number, direction: number): Promise<Mark> {
+    return this.at(this.margins.clear(x, direction));
+  }
+
+  note({ at, count }: Mark): Mark {
+    const mark = { at, count };
     this.marks.push(mark);
     return mark;
   }
 
-  /** The eigenvalues in a cell that have not been found. */
-  missing([low, high]: Cell): number {
-    return high.count - low.count - this.measures.filter(({ value }) => value > low.at && value < high.at).length;
+  /** The values found between two points. */
+  within(low: number, high: number): number[] {
+    return this.measures.map(({ value }) => value).filter((value) => value > low && value < high);
   }
 
-  /** The parts that the clear marks cut a cell into. */
-  parts([low, high]: Cell): Cell[] {
-    const inner = this.marks.filter(({ at }) => at > low.at && at < high.at && this.clear(at, 1) === at);
-    const ends = [low, ...inner.sort((a, b) => a.at - b.at), high];
-    return ends.slice(1).map((end, j) => [ends[j], end]);
+  /** The eigenvalues in a cell that have not been found. */
+  missing([low, high]: Cell): number {
+    return high.count - low.count - this.within(low.at, high.at).length;
+  }
+
+  /** The cells between the clear marks. Beyond the outermost the counts are not known, and stand as infinite. */
+  cells(): Cell[] {
+    const marks = this.marks.filter(({ at }) => this.margins.isClear(at)).sort((a, b) => a.at - b.at);
+    const ends = [{ at: -Infinity, count: -Infinity }, ...marks, { at: Infinity, count: Infinity }];
+    return ends.slice(1).flatMap((end, j): Cell[] => (ends[j].at < end.at ? [[ends[j], end]] : []));
   }
 }

@@ -4,15 +4,15 @@ import { Job } from '../../threads/job.js';
 import type { CallSettings } from '../../threads/session.js';
 import { invalidOption } from '../linalg/values.js';
 import { partOf, type SolveOptions } from '../options.js';
-import { countFiniteUnder } from '../problem/inertia.js';
-import type { Size } from '../problem/model.js';
+import { Shifts } from '../problem/inertia.js';
+import type { Size } from '../problem/operand.js';
 import { type Matrix, sizeOf } from '../problem/operand.js';
 import type { Result, Step } from '../result.js';
 import { checkMassExactly } from '../solve/mass-check.js';
 import { requireEntries } from '../solve/refusals.js';
 import { solve } from '../solve/solve.js';
 import { chooseAddressBits, estimateCall, needOf } from './memory.js';
-import { Held } from './problem.js';
+import { Problem } from './problem.js';
 
 /** Below this many rows and nonzeros, times k, a solve ends before a worker could start. */
 const SMALL_WORK = 40_000;
@@ -95,7 +95,7 @@ export class Engine {
   private size: Size;
   /** A closed engine lets go of it, so that a solver which is kept after `close` does not keep the arena. */
   private open?: Job;
-  private held?: Held;
+  private held?: Problem;
 
   constructor(A: Matrix, M: Matrix | undefined, options: SolveOptions) {
     this.size = sizeOf(A, M);
@@ -131,7 +131,7 @@ export class Engine {
   async load(A: Matrix, M: Matrix | undefined, options: SolveOptions): Promise<void> {
     const size = sizeOf(A, M ?? this.held?.givenM);
     this.job.meter.enter('input');
-    const next = new Held(this.job, this.held);
+    const next = new Problem(this.job, this.held);
     try {
       await next.load(A, M, size.complex);
       const { indefiniteMass } = await next.model(partOf(options) === 'largest' ? -1 : 1);
@@ -155,7 +155,9 @@ export class Engine {
       const model = await held.model(1);
       requireEntries(model, 'countBelow');
       await checkMassExactly(scope, model);
-      return countFiniteUnder(scope, model, shift / model.valueUnit);
+      const shifts = new Shifts(scope, model);
+      const count = await shifts.count(shift / model.valueUnit, 1);
+      return count && Math.max(0, count - (await shifts.baseline(1)));
     });
   }
 
@@ -170,7 +172,7 @@ export class Engine {
     return this.open;
   }
 
-  private async scoped<T>(call: (scope: Job, held: Held) => Promise<T>): Promise<T> {
+  private async scoped<T>(call: (scope: Job, held: Problem) => Promise<T>): Promise<T> {
     if (!this.held) throw new Error('no problem is loaded');
     const scope = this.job.scope();
     try {

@@ -9,7 +9,7 @@ import type { Method } from '../methods/method.js';
 import { partOf, type SolveOptions } from '../options.js';
 import { typeOf } from '../policy/choice.js';
 import { AMG_KEPT_SHARE, estimateAmgBytes } from '../preconditioners/amg/index.js';
-import type { Size } from '../problem/model.js';
+import type { Size } from '../problem/operand.js';
 
 /** Bytes of a nonzero as CSR, and again in slices, where a diagonal one takes 9 and a gathered one 12 and its padding. */
 const REAL_ENTRY = 12 + 10;

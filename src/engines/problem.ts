@@ -1,9 +1,9 @@
 import type { Job } from '../../threads/job.js';
-import { IndefiniteMass } from '../linalg/mass.js';
 import type { Choice } from '../policy/choice.js';
 import { Factors } from '../problem/factors.js';
 import { buildModel, type Model } from '../problem/model.js';
-import { type Loaded, loadOperand, type Matrix, negate, samePattern } from '../problem/operand.js';
+import { loadOperand, type Matrix, negate, samePattern } from '../problem/operand.js';
+import type { Loaded } from '../problem/probe.js';
 import { checkMass } from '../solve/mass-check.js';
 import { Preconditioning } from '../solve/preconditioning.js';
 
@@ -27,7 +27,7 @@ class Shared<T> {
 }
 
 /** A and M in the arena, and all that is made from them. It shares with the problem before it what has not changed. */
-export class Held {
+export class Problem {
   givenM?: Matrix;
   private readonly own: Job;
   private a?: Loaded;
@@ -38,7 +38,7 @@ export class Held {
 
   constructor(
     private readonly job: Job,
-    private previous?: Held,
+    private previous?: Problem,
   ) {
     this.own = job.scope();
   }
@@ -67,12 +67,7 @@ export class Held {
     const scope = this.own.scope();
     try {
       const model = await buildModel(scope, this.a, this.m?.value, this.factors.value);
-      if (!model.indefiniteMass) {
-        await checkMass(scope, model).catch((error) => {
-          if (!(error instanceof IndefiniteMass)) throw error;
-          model.indefiniteMass = error;
-        });
-      }
+      await checkMass(scope, model);
       this.built = { scope, model };
       return model;
     } catch (error) {

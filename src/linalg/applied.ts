@@ -3,9 +3,15 @@ import { algebraKernels as kernels } from '../../threads/generated/kernels.js';
 import type { Job } from '../../threads/job.js';
 import type { Block } from './block.js';
 import type { Pencil } from './pencil.js';
-import type { Products } from './residual.js';
 import { interleaved, SlicedMatrix } from './sliced.js';
 import { gram, LOCK_SPACING, operands, runFor, smallMatrix } from './tall.js';
+
+/** Room for the products of some vectors. */
+export interface Products {
+  R: Block;
+  /** Unused when M is the identity. */
+  MX: Block;
+}
 
 /** The matrices, if both are real slices of the same chunks. */
 function slicesOf({ A, M, complex }: Pencil) {

@@ -30,7 +30,7 @@ export interface Pencil extends Shape {
   /** A typical ratio of the two weights: the scale of the upper spectrum. */
   readonly typical: number;
   /** M is known to have no null space to speak of. */
-  readonly regularMass: boolean;
+  regularMass: boolean;
   /** The signs of the entries show that the lowest eigenvalue has a vector without negative entries (Perron and Frobenius). */
   readonly positiveMode?: boolean;
   readonly constraints?: Constraints;

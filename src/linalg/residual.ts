@@ -1,9 +1,9 @@
 import { algebraKernels as kernels } from '../../threads/generated/kernels.js';
 import type { Job } from '../../threads/job.js';
-import { applyResiduals } from './applied.js';
+import { applyResiduals, type Products } from './applied.js';
 import { Block } from './block.js';
 import { constrainResidual, type Pencil } from './pencil.js';
-import { paddedPieces, pieces } from './tall.js';
+import { paddedPieces } from './tall.js';
 
 /** How good a pair (value, x) is. No figure changes with the length of x or a diagonal scaling of the pencil. */
 export interface Measure {
@@ -31,13 +31,6 @@ export function measureFrom(sums: Float64Array, first: number, value: number, ma
     energy: sums[first + 3] / Math.abs(mass),
     mass,
   };
-}
-
-/** Room for the products of some vectors. */
-export interface Products {
-  R: Block;
-  /** Unused when M is the identity. */
-  MX: Block;
 }
 
 export function allocateProducts(job: Job, pencil: Pencil, count: number): Products {
@@ -103,17 +96,4 @@ export async function measurePairs(
     await job.pause();
   }
   return measures;
-}
-
-/**
- * The most that a row's own quotient (A x)_i / (M x)_i lies under the value, with every entry of x taken as large as
- * the largest. For a positive mode, the least such quotient bounds the spectrum from below (Collatz and Wielandt).
- */
-export function localGap(job: Job, { mass }: Pencil, x: Block, r: Block): number {
-  const cut = pieces(x.length, 8192);
-  const findings = job.f64(2 * cut[0]);
-  job.run(kernels.localExtremes, ...cut, x.data, r.data, mass ?? null, findings);
-  const [largest, deficit] = [0, 1].map((kind) => Math.max(...findings.filter((_, p) => p % 2 === kind)));
-  job.free(findings);
-  return Math.sqrt(deficit / largest);
 }

@@ -1,6 +1,6 @@
 import { LowmodeError } from '../../threads/error.js';
 import type { Job } from '../../threads/job.js';
-import { applyGram } from './applied.js';
+import { applyGram, type Products } from './applied.js';
 import { Block } from './block.js';
 import {
   addTo,
@@ -18,7 +18,7 @@ import {
 } from './dense.js';
 import { checkMassOf, MASS_ROUNDING } from './mass.js';
 import { constrain, constrainTwice, freedoms, type Pencil } from './pencil.js';
-import { allocateProducts, type Products } from './residual.js';
+import { allocateProducts } from './residual.js';
 import { combine, copyBlock, gram, keepColumns, product, rotate, smallMatrix } from './tall.js';
 
 /** A new vector with a smaller share is orthogonalised in full; above it, the Gram matrices lose at most four digits. */
@@ -88,11 +88,6 @@ export class Subspace {
   /** The place of the next vectors. */
   spare(count: number): Block {
     return this.V.columns(this.size, count);
-  }
-
-  /** The vectors, and after them `spare(count)`. */
-  withSpare(count: number): Block {
-    return this.V.columns(0, this.size + count);
   }
 
   /**
@@ -252,6 +247,6 @@ export class Unbounded extends LowmodeError {}
 function unbounded(): Unbounded {
   return new Unbounded(
     'INVALID_MATRIX',
-    'A is not positive where M has no mass, so there is no lowest eigenvalue. Eliminate Lagrange multipliers, or ask for the values near a shift.',
+    'A is not positive where M has no mass, so there is no lowest eigenvalue. Pass A and M as sparse matrices: the finite eigenvalues of such a pencil need a factor.',
   );
 }

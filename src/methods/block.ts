@@ -5,9 +5,8 @@ import { identity, range, selectColumns, sideBySide } from '../linalg/dense.js';
 import { constrain, constrainTwice, freedoms } from '../linalg/pencil.js';
 import { type Measure, measurePairs, residuals } from '../linalg/residual.js';
 import { type Ritz, Subspace, unitMass } from '../linalg/subspace.js';
-import { combine, copyBlock, keepColumns, product } from '../linalg/tall.js';
+import { combine, copyBlock, keepColumns } from '../linalg/tall.js';
 import type { Failure, Method, Outcome, Task } from './method.js';
-import { Polish } from './polish.js';
 import { restartCoordinates } from './restart.js';
 import { Settlement } from './settlement.js';
 import { NEAR_ROUNDING, ROUNDING, StallDetector, WORST_ROUNDING } from './stopping.js';
@@ -38,9 +37,6 @@ const PATIENCE = 100;
 /** Restarts between two fresh measurements of the Gram matrices. */
 const RESTARTS_PER_REBUILD = 20;
 
-/** A block follows as many copies of a value as it is wide. No more than this many are taken on trust. */
-const SURE_COPIES = 4;
-
 /** Three Ritz values within this relative distance are crowded. */
 const CROWDED = 1e-2;
 
@@ -64,7 +60,6 @@ export function blockMethod(batch: number, plan: (k: number, exact: boolean) => 
 class Run {
   private readonly space: Subspace;
   private readonly settlement: Settlement;
-  private readonly polish: Polish;
   private readonly stall = new StallDetector(PATIENCE);
   private readonly dimension: number;
   /** A space that the basis can hold is taken whole, and the first Rayleigh-Ritz is a dense solve. */
@@ -88,8 +83,7 @@ class Run {
     const width = Math.min(plan.width, this.dimension);
     this.plan = { ...plan, width };
     this.space = new Subspace(task.job, task.pencil, Math.min(plan.capacity, this.dimension) + width, width);
-    this.settlement = new Settlement(task);
-    this.polish = new Polish(task, this.space, this.settlement);
+    this.settlement = new Settlement(task.tol);
     this.energy = task.pencil.typical;
   }
 
@@ -132,11 +126,7 @@ class Run {
     if (!active) {
       const { size } = space;
       if (size < task.k) await this.addRandom(Math.min(plan.width, task.k - size));
-      if (space.size > size) return undefined;
-      if (!range(wanted).some((j) => settlement.isPolished(j))) return this.confirm(scratch, ritz, wanted);
-      this.stall.reset();
-      const outcome = await this.polish.confirm(scratch, ritz, wanted);
-      return outcome && { ...outcome, copies: this.copies };
+      return space.size > size ? undefined : this.confirm(scratch, ritz, wanted);
     }
 
     const { indices, measures, R } = active;
@@ -144,10 +134,8 @@ class Run {
     const goOn = await task.observe({
       measure,
       converged: indices[0],
-      convergedValues: ritz.values.slice(0, indices[0]),
       values: ritz.values.slice(indices[0]),
       width: R.count,
-      vectors: (job, count) => product(job, space.vectors, unitMass(job, ritz, range(Math.min(count, wanted)))),
     });
     if (!goOn) return this.confirm(scratch, ritz, wanted, 'out of steps');
     if (settlement.movedOnTo(indices[0])) this.stall.reset();
@@ -183,7 +171,6 @@ class Run {
     const Z = space.spare(R.count);
     task.T.apply(R, Z, { values: indices.map((j) => ritz.values[j]), lowest: ritz.values[0] });
     constrain(task.job, task.pencil, Z);
-    this.polish.settle(scratch, { ...ritz, Y: current }, indices, measures);
     // The extension takes its products in the room that R lies in.
     const kept = Block.allocate(scratch, R, delicate ? R.count : 0);
     copyBlock(scratch, R.columns(0, kept.count), kept);
@@ -227,7 +214,12 @@ class Run {
   /** How many of the k pairs this run goes for. */
   private withinReach({ values, shift }: Ritz): number {
     const reach = shift + REACH * Math.max(values[0] - shift, 10 * this.energy);
-    return values.slice(0, this.task.k).filter((value) => Number.isFinite(value) && value <= reach).length;
+    // Beside an outlier, the shift itself is too large for the values of the usual size.
+    const keepsDigits = (value: number) => value - shift < REACH ** 2 * (Math.abs(value) + this.task.pencil.typical);
+    const lost = values.findIndex(
+      (value, j) => !(value < Infinity && value <= reach && (j === 0 || keepsDigits(value))),
+    );
+    return Math.min(this.task.k, lost < 0 ? values.length : lost);
   }
 
   /** The shift lies below the lowest value by a tenth of the wanted ones' spread, within what rounding allows. */
@@ -262,16 +254,12 @@ class Run {
     const vectors = space.vectors.columns(0, wanted);
     const measures = await measurePairs(task.job, task.pencil, vectors, ritz.values.slice(0, wanted), space.room);
     const verdict = this.settlement.review(measures, failure === 'stalled');
-    if (verdict === 'converged') return { vectors, measures, copies: this.copies };
+    if (verdict === 'converged') return { vectors, measures, guards: space.vectors.columns(wanted) };
     if (failure || verdict === 'hopeless') return { vectors, measures, failure: failure ?? 'stalled' };
     this.remember(undefined);
     this.stall.reset();
     await this.rebuild();
     return undefined;
-  }
-
-  private get copies(): number {
-    return this.whole ? Infinity : Math.min(this.plan.width, SURE_COPIES);
   }
 
   private remember(coordinates: Block | undefined): void {

@@ -87,11 +87,7 @@ export const epic = tunable(['mu', 'L', 'safeguard'], (settings) => {
       const T = new ProjectedT(task);
       T.anchorAt(start);
       const observe: Task['observe'] = (progress) => {
-        if (progress.augmented) {
-          const scratch = task.job.scope();
-          T.anchorAt(progress.vectors(scratch, 1));
-          scratch.close();
-        }
+        if (progress.augmented && progress.x) T.anchorAt(progress.x);
         return task.observe(progress);
       };
       return loop.run({ ...task, start, T, observe });

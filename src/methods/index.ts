@@ -1,5 +1,6 @@
 import { davidson } from './davidson.js';
 import { epic } from './epic.js';
+import { lanczos } from './lanczos.js';
 import { lobpcg } from './lobpcg.js';
 import { lopcg } from './lopcg.js';
 import { lopcg2 } from './lopcg2.js';
@@ -12,7 +13,7 @@ import type { MethodSettings, SettingName, Tunable } from './settings.js';
 import { tpcg } from './tpcg.js';
 import { tpcga } from './tpcga.js';
 
-export const METHODS = { tpcga, lopcga, lopcg2, davidson, lobpcg, tpcg, lopcg, lopcgx, psd, rap, epic };
+export const METHODS = { tpcga, lopcga, lopcg2, davidson, lanczos, lobpcg, tpcg, lopcg, lopcgx, psd, rap, epic };
 
 export type MethodName = keyof typeof METHODS;
 

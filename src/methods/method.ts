@@ -1,5 +1,7 @@
 import type { Job } from '../../threads/job.js';
 import type { Block } from '../linalg/block.js';
+import type { Outline } from '../linalg/density.js';
+import type { LinearMap } from '../linalg/maps.js';
 import type { Pencil } from '../linalg/pencil.js';
 import type { RandomVectors } from '../linalg/random.js';
 import type { Measure } from '../linalg/residual.js';
@@ -28,8 +30,6 @@ export interface Progress {
   /** Of the lowest pair that has not converged. */
   measure: Measure;
   converged: number;
-  /** The values of the converged pairs. Absent where there are none. */
-  convergedValues?: number[];
   /** The Ritz values from that pair's on, ascending. */
   values: number[];
   /** Search directions that the step adds. */
@@ -38,11 +38,10 @@ export interface Progress {
   augmented?: boolean;
   /** While the steps are damped because rounding misled the run: how often that has happened. */
   dampings?: number;
-  /** Of a single-vector method: the rule's `cosine`, and the recurred residual of the new iterate. */
+  /** Of a single-vector method: the rule's `cosine`, the new iterate, and its recurred residual. */
   cosine?: number;
+  x?: Block;
   r?: Block;
-  /** Up to `count` of the lowest Ritz vectors, or vectors of their span, in a block of `job`. */
-  vectors(job: Job, count: number): Block;
 }
 
 /** The lowest k pairs of a pencil are wanted. */
@@ -57,11 +56,17 @@ export interface Task {
   random: RandomVectors;
   /** A single-vector method leaves it to `observe` to tell when rounding is reached. */
   unbounded?: boolean;
-  /** Ends the work on a pair before `tol` does. */
-  suffices?(measure: Measure): boolean;
+  /** How many of the pencil's constraints are eigenvectors. */
+  found?: number;
+  /** For Lanczos: an inverse of M, and the outline of the spectrum if the policy has drawn it. */
+  invertM?: LinearMap;
+  outline?: Outline;
   /** Resolves to false when no step is left. */
   observe(progress: Progress): Promise<boolean>;
 }
+
+/** BX = B X for a Hermitian B. */
+export type Form = (job: Job, X: Block, BX: Block) => Promise<void> | void;
 
 export type Failure = 'out of steps' | 'stalled' | 'overflow';
 
@@ -73,8 +78,10 @@ export interface Outcome {
   vectors: Block;
   measures: Measure[];
   failure?: Failure;
-  /** If a value was found fewer times than this, it has no further copy. Absent for a run that finds one pair. */
-  copies?: number;
+  /** Rough vectors of the next values. */
+  guards?: Block;
+  /** A form with the inertia of A - tau M, on the scale of M, that needs no preconditioner. */
+  form?(tau: number): Form | undefined;
 }
 
 export interface Method {

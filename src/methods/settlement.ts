@@ -1,6 +1,5 @@
 import { range } from '../linalg/dense.js';
 import type { Measure } from '../linalg/residual.js';
-import type { Task } from './method.js';
 import { NEAR_ROUNDING, passes, ROUNDING, StallDetector, WORST_ROUNDING } from './stopping.js';
 
 /** Pairs settle this far inside the tolerance, since later steps still turn them a little. */
@@ -18,8 +17,6 @@ interface Settled {
   slack: number;
   /** Its residual was nothing but rounding. */
   exact: boolean;
-  /** It is its polished vector that passes. */
-  polished?: boolean;
 }
 
 /** Which Ritz pairs of a block method need no more work. They stay in the space, and are all measured again at the end. */
@@ -35,7 +32,7 @@ export class Settlement {
   private idle = false;
   private readonly progress = new StallDetector(12);
 
-  constructor(private readonly task: Pick<Task, 'tol' | 'suffices'>) {}
+  constructor(private readonly tol: number) {}
 
   /** Those of the first `count` pairs that have not settled. */
   open(values: number[], count: number): number[] {
@@ -48,30 +45,10 @@ export class Settlement {
   }
 
   settles(j: number, value: number, measure: Measure): boolean {
-    const settles = this.accepts(measure, this.margin, this.rounding);
-    const slack = this.slack(value, measure);
+    const settles = passes(measure, this.margin * this.tol, this.rounding);
+    const slack = this.tol * Math.abs(value) + ROUNDING * measure.energy;
     this.settled[j] = settles ? { value, slack, exact: measure.backward <= this.rounding } : undefined;
     return settles;
-  }
-
-  /** As `settles`, by the measure that the pair will have once it is polished. */
-  settlesPolished(j: number, value: number, foreseen: Measure): boolean {
-    if (!this.settles(j, value, foreseen)) return false;
-    this.settled[j] = { value, slack: this.slack(value, foreseen), exact: false, polished: true };
-    return true;
-  }
-
-  isPolished(j: number): boolean {
-    return this.settled[j]?.polished === true;
-  }
-
-  reopenPolished(): void {
-    this.settled = this.settled.map((record) => (record?.polished ? undefined : record));
-  }
-
-  /** Whether the measured pair could have this value. */
-  isNear(measure: Measure, value: number): boolean {
-    return Math.abs(measure.value - value) <= 2 * this.slack(measure.value, measure);
   }
 
   /** Those of the first `count` pairs whose residual was nothing but rounding. */
@@ -112,22 +89,11 @@ export class Settlement {
   /** Judges the final measures. After a failure all pairs are open again, and must settle further inside. */
   review(measures: Measure[], stalled: boolean): 'converged' | 'again' | 'hopeless' {
     const last = ++this.reviews === MAX_REVIEWS;
-    if (this.pass(measures, stalled || last ? WORST_ROUNDING : undefined)) return 'converged';
+    const rounding = stalled || last ? WORST_ROUNDING : Math.max(ROUNDING, 2 * this.rounding);
+    if (measures.every((measure) => passes(measure, this.tol, rounding))) return 'converged';
     this.settled = [];
     this.setbacks++;
     this.margin = Math.max(0.05, this.margin / 2);
     return last ? 'hopeless' : 'again';
-  }
-
-  pass(measures: Measure[], rounding = Math.max(ROUNDING, 2 * this.rounding)): boolean {
-    return measures.every((measure) => this.accepts(measure, 1, rounding));
-  }
-
-  private slack(value: number, { energy }: Measure): number {
-    return this.task.tol * Math.abs(value) + ROUNDING * energy;
-  }
-
-  private accepts(measure: Measure, margin: number, rounding: number): boolean {
-    return passes(measure, margin * this.task.tol, rounding) || (this.task.suffices?.(measure) ?? false);
   }
 }

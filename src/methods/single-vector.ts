@@ -1,5 +1,4 @@
 // The one loop of all single-vector methods. Their rules differ; the passes over memory do not.
-import { Block } from '../linalg/block.js';
 import { checkMassOf } from '../linalg/mass.js';
 import { constrain } from '../linalg/pencil.js';
 import type { Measure } from '../linalg/residual.js';
@@ -10,7 +9,6 @@ import { form, type Gram, shift } from './coordinates.js';
 import { Damping, damped } from './damping.js';
 import { Drift } from './drift.js';
 import type { Failure, Method, Outcome, Task } from './method.js';
-import { POSITIVE_MEAN, tighterTolerance } from './positive.js';
 import type { Basis, Rule, Slot, Step } from './rule.js';
 import { EPS, passes, ROUNDING, StallDetector, WORST_ROUNDING } from './stopping.js';
 
@@ -29,6 +27,9 @@ const PARALLEL = 1e-4;
 /** The share of A, at the scale of the upper spectrum, that a stiffened inner product holds. */
 const STIFFENING = 1e-3;
 
+/** The mean of the start's normal entries where the lowest mode is positive. A nearly constant vector holds much of it. */
+const POSITIVE_MEAN = 30;
+
 /** A method from its rule, which keeps at most `slots` vectors beside x and z. */
 export function singleVector(slots: number, newRule: () => Rule): Method {
   return {
@@ -45,9 +46,6 @@ class Run {
   private rule: Rule;
   private slots: Slot[] = [];
   private refutals = 0;
-  /** The run began with the positive start. */
-  private positive = false;
-  private tol: number;
   /** Whether the inner product needs a share of A, to give length to directions without mass. */
   private stiffened: boolean;
 
@@ -59,7 +57,6 @@ class Run {
     this.basis = new Triples(task.job, task.pencil, slots + 2);
     this.drift = new Drift(task.pencil.constraints !== undefined);
     this.rule = newRule();
-    this.tol = task.tol;
     this.stiffened = !task.pencil.regularMass;
   }
 
@@ -67,7 +64,7 @@ class Run {
     const { task, basis } = this;
     const stall = new StallDetector(PATIENCE);
     if (!this.begin()) return { vectors: basis.x.columns(0, 0), measures: [] };
-    if (this.done(basis.measure, ROUNDING) && !this.tighten()) return this.outcome();
+    if (this.done(basis.measure, ROUNDING)) return this.outcome();
     let before = basis.measure;
     let least = Infinity;
     // Whether the last pass has applied a diagonal T on its way.
@@ -76,7 +73,7 @@ class Run {
       if (hasZ) task.T.countApplication?.();
       else task.T.apply(basis.r, basis.z);
       basis.join();
-      if (this.drift.matters(basis.measure, this.tol)) {
+      if (this.drift.matters(basis.measure, task.tol)) {
         this.refresh();
         basis.join();
       }
@@ -116,17 +113,9 @@ class Run {
       }
       // The recurrences claim the end, or offer no step. True products decide.
       this.restart();
-      if (this.done(basis.measure, ROUNDING)) {
-        if (!this.tighten()) return this.outcome();
-      } else if (++this.refutals > MAX_REFUTALS) return this.giveUp('stalled');
+      if (this.done(basis.measure, ROUNDING)) return this.outcome();
+      if (++this.refutals > MAX_REFUTALS) return this.giveUp('stalled');
     }
-  }
-
-  /** True if a run that has reached its tolerance must go on to a smaller one. */
-  private tighten(): boolean {
-    const tol = this.positive ? tighterTolerance(this.task, this.basis) : undefined;
-    this.tol = tol ?? this.tol;
-    return tol !== undefined;
   }
 
   /** Takes the given start if it has mass, else a random one. False if not even that has. */
@@ -134,9 +123,8 @@ class Run {
     const { job, pencil, start, random } = this.task;
     const { basis } = this;
     for (const given of start?.count ? [start.columns(0, 1), undefined] : [undefined]) {
-      this.positive = !given && pencil.positiveMode === true && !pencil.constraints;
       if (given) copyBlock(job, given, basis.x);
-      else random.fill(job, basis.x, pencil.stiffness, this.positive ? POSITIVE_MEAN : 0);
+      else random.fill(job, basis.x, pencil.stiffness, pencil.positiveMode && !pencil.constraints ? POSITIVE_MEAN : 0);
       constrain(job, pencil, basis.x);
       this.refresh();
       if (basis.measure.mass > 0) return true;
@@ -197,7 +185,7 @@ class Run {
   }
 
   private done(measure: Measure, rounding: number): boolean {
-    return passes(measure, this.tol, rounding) || (this.task.suffices?.(measure) ?? false);
+    return passes(measure, this.task.tol, rounding);
   }
 
   private refresh(): void {
@@ -214,7 +202,6 @@ class Run {
   }
 
   private report(measure: Measure, values: number[], { augmented, cosine }: Step): Promise<boolean> {
-    const { vectors } = this.basis;
     return this.task.observe({
       measure,
       converged: 0,
@@ -222,13 +209,9 @@ class Run {
       augmented,
       cosine,
       dampings: this.damping.active ? this.damping.spells : 0,
+      x: this.basis.x,
       r: this.basis.r,
       width: 1,
-      vectors(job, count) {
-        const copy = Block.allocate(job, vectors, Math.min(count, vectors.count));
-        copyBlock(job, vectors.columns(0, copy.count), copy);
-        return copy;
-      },
     });
   }
 

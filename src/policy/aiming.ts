@@ -2,7 +2,7 @@
 import type { Progress, Targets } from '../methods/method.js';
 import type { Aim } from '../preconditioners/preconditioner.js';
 import type { Model } from '../problem/model.js';
-import type { Pace } from './rate.js';
+import type { Rate } from './rate.js';
 
 /** The lowest value must lie this share of its energy above sigma. Nearer, T is singular to float32 and gives noise. */
 const LEAST_DISTANCE = 3e-7;
@@ -23,9 +23,9 @@ export class Aiming {
 
   constructor(private readonly model: Model) {}
 
-  record({ measure }: Progress, pace: Pace): void {
+  record({ measure }: Progress, rate: Rate): void {
     if (measure.value < this.lowest) ({ value: this.lowest, energy: this.energy } = measure);
-    this.givenUp ||= pace.steps > PATIENCE;
+    this.givenUp ||= rate.steps > PATIENCE;
   }
 
   /** Nothing if T, built at `shift`, should be applied as it is. */

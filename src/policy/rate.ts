@@ -4,11 +4,8 @@ import { ROUNDING } from '../methods/stopping.js';
 /** How much of the way the pairs behind the active ones have come on their own, in a block method. */
 const CARRIED_ALONG = 0.4;
 
-/** A factor of 400 is a few steps' work, unless the pair has been slow. */
-const NEARLY_DONE = { distance: 6, steps: 12 };
-
 /** How fast the lowest open pair converges with the present preconditioner. */
-export class Pace {
+export class Rate {
   /** Search directions since the preconditioner was built. */
   directions = 0;
   /** The logarithm of the factor by which the residual has still to fall: the least so far, at each step. */
@@ -30,11 +27,6 @@ export class Pace {
   /** The fall of the value over the later half of those steps. It exceeds the error that is left, unless the run has stalled. */
   get recentFall(): number {
     return this.values[this.halfway] - this.values[this.steps - 1];
-  }
-
-  /** The present pair has come within a factor of a few hundred of the tolerance, and has not been at it for long. */
-  get nearlyDone(): boolean {
-    return this.distances[this.steps - 1] < NEARLY_DONE.distance && this.steps < NEARLY_DONE.steps;
   }
 
   /** The residual has not halved in three steps. */

@@ -2,17 +2,17 @@
 import type { Measure } from '../linalg/residual.js';
 import type { Progress } from '../methods/method.js';
 import { ROUNDING } from '../methods/stopping.js';
-import type { Pace } from './rate.js';
+import type { Rate } from './rate.js';
 
 export interface Situation {
   shift: number;
-  /** T is a factor, which may also stand above the converged values. */
+  /** T is a factor. */
   exact: boolean;
   multigrid: boolean;
   /** The lowest Ritz value so far. */
   lowest: number;
   progress: Progress;
-  pace: Pace;
+  rate: Rate;
 }
 
 export interface Move {
@@ -47,8 +47,8 @@ export class Reshifter {
   caution = 1;
   /** The repeated eigenvalue that the shift had to keep away from. */
   private spot?: Measure;
-  /** A shift that is known to have more than `passed` eigenvalues under it. */
-  private ceiling?: { shift: number; passed: number };
+  /** A shift that is known to lie above the lowest eigenvalue. */
+  private ceiling = Infinity;
 
   /** A move that must be made. */
   forced(situation: Situation): Move | undefined {
@@ -59,17 +59,15 @@ export class Reshifter {
 
   /** A move that may pay. */
   nearer(situation: Situation): Move | undefined {
-    const { ceiling } = this;
-    if (situation.pace.steps > RETREAT_STEPS && !situation.progress.dampings) this.spot = undefined;
+    if (situation.rate.steps > RETREAT_STEPS && !situation.progress.dampings) this.spot = undefined;
     const move = this.atSpot(situation) ? undefined : approach(situation);
-    return move && ceiling && move.shift >= ceiling.shift && passable(situation) <= ceiling.passed ? undefined : move;
+    return move && move.shift >= this.ceiling ? undefined : move;
   }
 
   /** Notes where a move to `target` has ended. One that gained nothing has failed for most of the way back, too. */
   ended(situation: Situation, target: number, reached: number): void {
     if (reached !== target) this.caution *= 2;
-    if (reached <= situation.shift && situation.shift < target)
-      this.ceiling = { shift: (target + reached) / 2, passed: passable(situation) };
+    if (reached <= situation.shift && situation.shift < target) this.ceiling = (target + reached) / 2;
   }
 
   private atSpot({ progress: { measure } }: Situation): boolean {
@@ -78,23 +76,11 @@ export class Reshifter {
   }
 }
 
-function passable({ exact, progress }: Situation): number {
-  return exact ? progress.converged : 0;
-}
-
-/**
- * How many eigenvalues may lie under this shift: those that have converged there. T would hide any other from the rest
- * of the search, so converged values above the shift must not stand in for it.
- */
-export function passedBy(shift: number, { exact, progress }: Situation): number {
-  return exact ? (progress.convergedValues ?? []).filter((value) => value < shift).length : 0;
-}
-
 /** The move that a run stalled on a large null space needs, whatever it costs. */
-function retreat({ shift, exact, progress, pace }: Situation): Move | undefined {
+function retreat({ shift, exact, progress, rate }: Situation): Move | undefined {
   const { value, backward, energy } = progress.measure;
   const distance = Math.abs(value - shift) / energy;
-  const stagnant = pace.stagnant && backward < 1e-7 && backward > ROUNDING / 2 && pace.recentFall < 1e-3 * energy;
+  const stagnant = rate.stagnant && backward < 1e-7 && backward > ROUNDING / 2 && rate.recentFall < 1e-3 * energy;
   // A stiff problem stagnates at small distances too, and needs them. So further out it takes the method's word.
   const misled = (progress.dampings ?? 0) >= (exact ? 1 : 2) && distance < NULL_SPACE_DISTANCE / 2;
   if (!(misled || (stagnant && distance < 1e3 * ROUNDING))) return undefined;
@@ -103,17 +89,11 @@ function retreat({ shift, exact, progress, pace }: Situation): Move | undefined 
 }
 
 /** A shift nearer the wanted values. The steps of a Krylov method go with the square root of its distance from them. */
-function approach({ shift, exact, multigrid, lowest, progress, pace }: Situation): Move | undefined {
+function approach({ shift, exact, multigrid, lowest: value, progress, rate }: Situation): Move | undefined {
   const { measure, values, width } = progress;
-  const value = exact ? measure.value : lowest;
   const distance = value - shift;
   const spacing = width > 1 ? values[Math.min(width, values.length - 1)] - values[0] : 0;
-  const margin = Math.max(
-    2 * pace.recentFall,
-    spacing / 2,
-    Math.abs(distance) / (exact && width > 1 ? 1e5 : 1e3),
-    1e4 * ROUNDING * measure.energy,
-  );
+  const margin = Math.max(2 * rate.recentFall, spacing / 2, Math.abs(distance) / 1e3, 1e4 * ROUNDING * measure.energy);
   if (!exact && distance < -1e-6 * measure.energy) {
     return {
       shift: value - Math.max(margin, -distance / 10),
@@ -121,9 +101,7 @@ function approach({ shift, exact, multigrid, lowest, progress, pace }: Situation
       reason: 'it lay above the lowest eigenvalue',
     };
   }
-  // The next pair will show better where the shift is needed.
-  if (exact && width > 1 && pace.nearlyDone) return undefined;
-  const fine = multigrid && shift >= 0 && pace.steps > MULTIGRID_STEPS * width;
+  const fine = multigrid && shift >= 0 && rate.steps > MULTIGRID_STEPS * width;
   const reach = Math.min(APPROXIMATE_REACH * measure.energy, fine ? MULTIGRID_REACH * value : Infinity);
   if (!(margin < distance / 4) || (!exact && distance < reach)) return undefined;
   const reached = exact ? margin : Math.max(margin, reach);

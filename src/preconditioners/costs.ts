@@ -54,10 +54,32 @@ export function directionCost(load: Workload, k: number, { application }: Cost):
   return method + (k === 1 ? 1 : SHARED_PASS) * application;
 }
 
-/** The set-up, and the search directions that k pairs typically take. */
+/** What one more vector costs in a Lanczos basis for k pairs, beside the map itself. */
+export function basisCost(load: Shape, k: number): number {
+  return scalarFactor(load) * load.n * (10 + 0.35 * Math.min(k, 150));
+}
+
+/** The set-up, and shift-invert Lanczos. */
 export function choleskyTotal(load: Workload, k: number, fill: Fill): number {
-  const cost = choleskyCost(load, fill);
-  return cost.setup + (k === 1 ? 10 : 30 + 5 * k) * directionCost(load, k, cost);
+  const { setup, application } = choleskyCost(load, fill);
+  const each = (k === 1 ? 1 : SHARED_PASS) * application + 2 * MULTIPLY_ADD * load.nonzeros[1] + basisCost(load, k);
+  return setup + (k === 1 ? 14 : 35 + 2.3 * k) * each;
+}
+
+/** How many vectors Lanczos passes through a polynomial, for k pairs and their certification. */
+export function polynomialVectors(k: number): number {
+  return k === 1 ? 30 : 50 + 4 * k;
+}
+
+/** Lanczos on a polynomial of this degree. */
+export function polynomialTotal(load: Workload, k: number, degree: number): number {
+  const product = scalarFactor(load) * (0.2 * load.nonzeros[0] + load.n);
+  return polynomialVectors(k) * (degree * product + basisCost(load, k));
+}
+
+/** Where Jacobi serves well. Only a run shows whether it does. */
+export function jacobiTotal(load: Workload, k: number): number {
+  return (100 + 50 * k) * directionCost(load, k, { setup: 0, application: load.n });
 }
 
 export function multigridTotal(load: Workload, k: number): number {

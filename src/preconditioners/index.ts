@@ -33,8 +33,6 @@ export interface Site {
   pencil: Pencil;
   diagonals: Diagonals;
   shift: number;
-  /** Converged pairs that the shift may lie above. Only an exact factor can use that. */
-  passed: number;
   /** Lends B = A - shift M, with its diagonal raised by the share `lift` so that a singular B becomes definite. */
   withMatrix<T>(lift: number, use: (B: Csr) => Promise<T>): Promise<T>;
   /** The analysis of B for a factorisation, made once for all shifts. */
@@ -53,6 +51,11 @@ const ROUGH_LIFT = 1e-10;
 
 /** Just above the rounding of a factorisation, so that the factor stays the inverse of the stiffest matrix. */
 const EXACT_LIFT = 2e-14;
+
+export function factorOrdering({ ordering = 'auto' }: PreconditionerSettings): 'auto' | OrderingName {
+  if (typeof ordering === 'string') return ordering;
+  throw invalidOption("cholesky's ordering is 'auto', 'amd', 'nested-dissection' or 'natural'.");
+}
 
 export const PRECONDITIONERS = {
   none: {
@@ -81,13 +84,9 @@ export const PRECONDITIONERS = {
   },
   cholesky: {
     settings: ['shift', 'ordering'],
-    build(site, { ordering = 'auto' }) {
-      if (typeof ordering !== 'string') {
-        throw invalidOption("cholesky's ordering is 'auto', 'amd', 'nested-dissection' or 'natural'.");
-      }
-      return site.withMatrix(EXACT_LIFT, async (B) =>
-        buildCholesky(site.job, B, await site.analysis(B, ordering), site.passed),
-      );
+    build(site, settings) {
+      const ordering = factorOrdering(settings);
+      return site.withMatrix(EXACT_LIFT, async (B) => buildCholesky(site.job, B, await site.analysis(B, ordering)));
     },
   },
 } satisfies Record<string, Kind>;

@@ -15,8 +15,6 @@ export interface Aim {
 export interface Preconditioner {
   /** z = T r for each vector of the block. r is not changed, and does not overlap z. */
   apply(r: Block, z: Block): void;
-  /** As `apply`, for a kind whose `apply` is no fixed linear operator. Conjugate gradients need one. */
-  applyLinear?(r: Block, z: Block): void;
   /** A c with inverse(T) <= c diag(B), where one is known. */
   readonly diagonalBound?: number;
   /** As `apply`, nearer to the inverse of A - value M for each vector's own value. It costs `AIMED_APPLICATIONS`. */

@@ -3,13 +3,11 @@
 // take away as many pivots of each sign as S has.
 import type { Job } from '../../threads/job.js';
 import { Block } from '../linalg/block.js';
-import type { Csr } from '../linalg/csr.js';
 import { bordered, eigensystem, range, selectColumns } from '../linalg/dense.js';
-import { type Factor, factorIndefinite, type Inertia } from '../linalg/factor/index.js';
-import { type Constraints, constrain, removeAlong } from '../linalg/pencil.js';
+import type { Factor, Inertia } from '../linalg/factor/index.js';
+import { dots, type LinearMap, scaleBlock } from '../linalg/maps.js';
+import { type Constraints, constrain, type Pencil, removeAlong } from '../linalg/pencil.js';
 import { copyBlock, gram, rotate, smallMatrix } from '../linalg/tall.js';
-import { dots, type LinearMap, scaleBlock } from './algebra.js';
-import type { Model } from './model.js';
 
 /** Beside an eigenvalue that the constraints remove, S is huge, and its eigenvalues under this share are rounding. */
 const LOST = 1e-12;
@@ -43,12 +41,10 @@ export async function restrict(job: Job, { MY }: Constraints, C: LinearMap): Pro
   };
 }
 
-/** The pivoted factor of one of the model's shifted matrices, under the constraints of its pencil if it has any. */
-export async function factorConstrained(job: Job, { pencil, factors }: Model, K: Csr): Promise<Factor> {
-  const analysis = await factors.analysis(K);
-  if (!pencil.constraints) return factorIndefinite(job, analysis, K);
+/** The factor of a shifted matrix, under the constraints of the pencil if it has any. */
+export async function constrainFactor(job: Job, pencil: Pencil, factor: Factor): Promise<Factor> {
+  if (!pencil.constraints) return factor;
   const scope = job.scope();
-  const factor = await factorIndefinite(scope, analysis, K);
   const { correct, inertia: lost } = await restrict(scope, pencil.constraints, factor.solve);
   const { negative, zero, positive } = factor.inertia;
   return {
@@ -62,6 +58,9 @@ export async function factorConstrained(job: Job, { pencil, factors }: Model, K:
       correct(x);
       constrain(scope, pencil, x);
     },
-    close: () => scope.close(),
+    close() {
+      scope.close();
+      factor.close();
+    },
   };
 }

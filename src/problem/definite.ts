@@ -2,13 +2,12 @@
 // shift come from the lowest of (-side sign M) x = theta B x, as shift - side / theta (Zhou and Neymeyr, appendix).
 import type { Job } from '../../threads/job.js';
 import { Block } from '../linalg/block.js';
+import { scaled, shiftedOperator } from '../linalg/maps.js';
 import { RandomVectors } from '../linalg/random.js';
 import { dot } from '../linalg/tall.js';
-import { scaled, shiftedOperator } from './algebra.js';
 import { Factors } from './factors.js';
 import { buildModel, type Model } from './model.js';
-import type { Loaded } from './operand.js';
-import { probeOperator } from './probe.js';
+import { type Loaded, probeOperator } from './probe.js';
 import { sum } from './shifted.js';
 
 /** The sign that A - shift M has if it is definite. */

@@ -3,6 +3,7 @@ import type { Csr } from '../linalg/csr.js';
 import { type Analysis, analyse } from '../linalg/factor/index.js';
 import { type Ordering, type OrderingName, orderForFactor } from '../linalg/ordering/index.js';
 
+type Fill = Pick<Ordering, 'nonzeros' | 'operations'>;
 type Choice = 'auto' | OrderingName;
 
 /**
@@ -12,6 +13,10 @@ type Choice = 'auto' | OrderingName;
 export class Factors {
   private readonly orderings = new Map<string, Ordering>();
   private readonly analyses = new Map<Ordering, Analysis>();
+
+  /** The size of a factor: as guessed, with the depth of the graph, and as an ordering has shown it. */
+  guess?: Fill & { depth: number };
+  fill?: Fill & { bytes: number };
 
   /** All that is made belongs to `job`. */
   constructor(private readonly job: Job) {}

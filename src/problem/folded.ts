@@ -1,9 +1,11 @@
 // The folded forms of Zhou and Neymeyr's appendix. With K = A - shift M, they rest on Q = K inverse(M) K.
 import type { Job } from '../../threads/job.js';
+import { chain, type LinearMap, operatorOf, scaled, shiftedOperator } from '../linalg/maps.js';
 import type { Pencil } from '../linalg/pencil.js';
-import { chain, type LinearMap, operatorOf, scaled, shiftedOperator } from './algebra.js';
-import type { Side } from './resolvent.js';
 import { allocateWeights } from './survey.js';
+
+/** Above a point (1), below it (-1), or on both sides (0). */
+export type Side = 1 | -1 | 0;
 
 /** Squaring costs digits, so runs on Q go this much nearer to its rounding level than others do. */
 const FINER = 1 / 16;

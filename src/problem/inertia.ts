@@ -1,95 +1,136 @@
-// Sylvester's law: for a semidefinite M, A - x M gains one negative pivot at each eigenvalue that x passes.
+// Factors of A - x M. By Sylvester's law they gain one negative pivot at each eigenvalue that x passes, for a semidefinite M.
 import type { Job } from '../../threads/job.js';
-import { countInertia, type Factor, factorDefinite, type Inertia } from '../linalg/factor/index.js';
+import type { Csr } from '../linalg/csr.js';
+import { countInertia, type Factor, factorDefinite, factorIndefinite, type Inertia } from '../linalg/factor/index.js';
 import { MASS_ROUNDING } from '../linalg/mass.js';
+import type { OrderingName } from '../linalg/ordering/index.js';
 import { invalidOption } from '../linalg/values.js';
-import { factorConstrained } from './constrained.js';
+import { constrainFactor } from './constrained.js';
+import { isMassRegular } from './mass.js';
 import type { Model } from './model.js';
-import { sum, withShifted } from './shifted.js';
+import { holdsPattern, sum, withShifted } from './shifted.js';
 
 /**
  * An eigenvalue equals x if a relative change of the diagonal by this much takes it there. Counts are made with that
- * change, in the direction that settles such a tie, so that it is not left to the rounding of the factorisation.
+ * change, in the direction that settles such a tie, so that it is not left to the rounding of the factorisation. The
+ * same change gives a null vector of both A and M one sign at every x.
  */
 const TIE = 32 * Number.EPSILON;
-
-/** The same for an eigenvalue of the unit-diagonal M and zero. */
-const MASS_TIE = 32 * TIE;
 
 /** Under constraints a zero pivot spoils the count, which is then made this much further off, up to the given tie. */
 const RETREAT = 30;
 const WIDEST_TIE = 1e-10;
 
-async function inertiaAt(job: Job, model: Model, x: number, tie: number): Promise<Inertia> {
-  const { constraints } = model.pencil;
-  const inertia = await withShifted(job, model, x - tie * Math.abs(x), tie, async (B) => {
-    if (!constraints) return countInertia(job, await model.factors.analysis(B), B);
-    const factor = await factorConstrained(job, model, B);
-    factor.close();
-    return factor.inertia;
-  });
-  if (!constraints || inertia.zero === 0) return inertia;
-  if (Math.abs(tie) < WIDEST_TIE) return inertiaAt(job, model, x, RETREAT * tie);
-  throw invalidOption(
-    `the constraints leave the count of eigenvalues at ${model.valueUnit * x} to rounding. Eliminate them from A and M.`,
-  );
+/** An eigenvalue that equals the point counts as above it (1), or as under it (-1). */
+export type Ties = 1 | -1;
+
+/** A factor of A - at M, with the count there. */
+export interface Pole extends Factor {
+  at: number;
+  count: number;
 }
 
-/** The eigenvalues under x, and the infinite ones at which A is negative. */
-export async function countUnder(job: Job, model: Model, x: number): Promise<number> {
-  return (await inertiaAt(job, model, x, TIE)).negative;
-}
+export class Shifts {
+  factorisations = 0;
+  ordering: 'auto' | OrderingName = 'auto';
+  /** For an indefinite M: sign (A - shift M) is positive definite, and counts run from there in both directions. */
+  definite?: { shift: number; sign: 1 | -1 };
 
-/** The same with the eigenvalues that equal x. */
-export async function countUpTo(job: Job, model: Model, x: number): Promise<number> {
-  const { negative, zero } = await inertiaAt(job, model, x, -TIE);
-  return negative + zero;
-}
+  constructor(
+    private readonly job: Job,
+    readonly model: Model,
+  ) {}
 
-/** With a singular M, an eigenvalue beyond this size cannot be told from an infinite one. */
-export function horizon({ pencil }: Model): number {
-  return pencil.typical / (10 * MASS_ROUNDING);
-}
-
-/** The number of finite eigenvalues under x. */
-export async function countFiniteUnder(job: Job, model: Model, x: number): Promise<number> {
-  const count = await countUnder(job, model, x);
-  if (count === 0 || (await isMassAbove(job, model, MASS_ROUNDING))) return count;
-  return Math.max(0, count - (await countUnder(job, model, -horizon(model))));
-}
-
-/** The Cholesky factor of M + lift diag(M), where a massless row counts with its weight. Null if that is not definite. */
-export async function factorMass(job: Job, model: Model, lift: number): Promise<Factor | null> {
-  const scratch = job.scope();
-  try {
-    const B = sum(scratch, model, { A: 0, M: 1, lift, weights: model.pencil.mass ?? model.pencil.stiffness });
-    return await factorDefinite(job, await model.factors.analysis(B), B);
-  } finally {
-    scratch.close();
+  /** The eigenvalues under x, and for a singular M a constant: the infinite ones at which A is negative. */
+  async count(x: number, ties: Ties, tie = TIE): Promise<number> {
+    const { job, model } = this;
+    if (!model.pencil.constraints) {
+      const count = async (B: Csr) => countInertia(job, await this.analysis(B), B);
+      return this.countFrom(await this.withMatrix(x, ties * tie, count), x, ties);
+    }
+    const pole = await this.factor(x, ties, tie);
+    pole.close();
+    if (pole.inertia.zero === 0 || !model.pencil.regularMass) return pole.count;
+    if (tie < WIDEST_TIE) return this.count(x, ties, RETREAT * tie);
+    throw invalidOption(
+      `the constraints leave the count of eigenvalues at ${model.valueUnit * x} to rounding. Eliminate them from A and M.`,
+    );
   }
-}
 
-/** Whether all eigenvalues of M, scaled to a unit diagonal, lie above this level near 0. */
-export async function isMassAbove(job: Job, model: Model, level: number): Promise<boolean> {
-  const { M, pencil } = model;
-  if (!M) return true;
-  if (M.isDiagonal) return level < 0 ? !model.indefiniteMass : pencil.regularMass;
-  const factor = await factorMass(job, model, -level);
-  factor?.close();
-  return factor !== null;
-}
+  /** The pivoted factor. A pole that need not settle a tie is left exact, unless A and M may share a null vector. */
+  async factor(x: number, ties: Ties, tie = this.usualTie): Promise<Pole> {
+    const factorise = async (B: Csr) => factorIndefinite(this.job, await this.analysis(B), B);
+    return this.asPole(await this.withMatrix(x, ties * tie, factorise), x, ties, tie);
+  }
 
-/** The inertia of M itself. Eigenvalues within `MASS_TIE` of zero count as zero. */
-export async function massInertia(job: Job, model: Model): Promise<Inertia> {
-  const { n, mass, stiffness } = model.pencil;
-  const at = async (lift: number) => {
+  /** The factor whose count settles ties. */
+  factorAtTie(x: number, ties: Ties): Promise<Pole> {
+    return this.factor(x, ties, TIE);
+  }
+
+  /** Cholesky's factor, or null if there is none. */
+  async factorDefinite(x: number): Promise<Pole | null> {
+    const tie = this.usualTie;
+    const factor = await this.withMatrix(x, tie, async (B) => factorDefinite(this.job, await this.analysis(B), B));
+    return factor && this.asPole(factor, x, 1, tie);
+  }
+
+  /** With a singular M, an eigenvalue beyond this point cannot be told from an infinite one. */
+  async horizon(side: 1 | -1): Promise<number> {
+    const { A, M, pencil } = this.model;
+    if (!M || (await isMassRegular(this.job, this.model))) return side * Infinity;
+    let furthest = pencil.typical;
+    for (let i = 0, width = pencil.complex ? 2 : 1; i < pencil.n; i++) {
+      furthest = Math.max(furthest, (side * A.diagonal[i]) / (pencil.mass?.[width * i] ?? 1));
+    }
+    return (side * furthest) / (10 * MASS_ROUNDING);
+  }
+
+  /** The count under all finite eigenvalues. */
+  async baseline(ties: Ties): Promise<number> {
+    const horizon = await this.horizon(-1);
+    return horizon > -Infinity ? this.count(horizon, ties) : 0;
+  }
+
+  private get usualTie(): number {
+    return this.model.pencil.regularMass || this.definite ? 0 : TIE;
+  }
+
+  private async asPole(whole: Factor, x: number, ties: Ties, tie: number): Promise<Pole> {
+    const factor = await constrainFactor(this.job, this.model.pencil, whole);
+    return { ...factor, at: x - ties * tie * Math.abs(x), count: this.countFrom(factor.inertia, x, ties) };
+  }
+
+  private countFrom({ negative, zero, positive }: Inertia, x: number, ties: Ties): number {
+    const { definite } = this;
+    if (definite) return Math.sign(x - definite.shift) * (definite.sign > 0 ? negative : positive);
+    return ties > 0 ? negative : negative + zero;
+  }
+
+  private analysis(B: Csr) {
+    return this.model.factors.analysis(B, this.ordering);
+  }
+
+  private async withMatrix<T>(x: number, tie: number, use: (B: Csr) => Promise<T>): Promise<T> {
+    const { job, model } = this;
+    const { M, pencil, massless } = model;
+    this.factorisations++;
+    const shift = x - tie * Math.abs(x);
+    const plain = (pencil.regularMass || this.definite) && (shift !== 0 || !M || holdsPattern(job, model));
+    if (plain) return withShifted(job, model, shift, tie, use);
     const scratch = job.scope();
-    const B = sum(scratch, model, { A: 0, M: 1, lift, weights: mass ?? stiffness });
-    const inertia = await countInertia(job, await model.factors.analysis(B), B);
-    scratch.close();
-    return inertia;
-  };
-  const { negative } = await at(MASS_TIE);
-  const { positive } = await at(-MASS_TIE);
-  return { negative, positive, zero: n - negative - positive };
+    try {
+      // The lift keeps its share of each pivot, and that of a multiplier falls as x grows.
+      const weights = scratch.uncleared(Float64Array, pencil.stiffness.length);
+      const width = pencil.complex ? 2 : 1;
+      for (let i = 0; M && i < pencil.n; i++)
+        weights[width * i] = pencil.stiffness[width * i] + Math.abs(x * M.diagonal[i]);
+      for (const i of massless.saddle) {
+        weights[width * i] = Math.max(-model.A.diagonal[i], weights[width * i] / (1 + Math.abs(x) / pencil.typical));
+      }
+      return await use(sum(scratch, model, { A: 1, M: -shift, lift: tie, weights }));
+    } finally {
+      scratch.close();
+    }
+  }
 }

@@ -4,26 +4,18 @@ import { type IndefiniteMass, indefiniteMass, MASS_ROUNDING } from '../linalg/ma
 import type { Pencil } from '../linalg/pencil.js';
 import { SlicedMatrix } from '../linalg/sliced.js';
 import { Factors } from './factors.js';
-import { type Loaded, loadOperand, type Matrix, sizeOf } from './operand.js';
-import {
-  allocateWeights,
-  type Diagonal,
-  fillEmptyRows,
-  massWeights,
-  type RowFacts,
-  readDiagonal,
-  sampledMedian,
-  surveyRows,
-} from './survey.js';
-
-/** One of the two matrices, in the arena. */
-export interface Operand extends Loaded, Diagonal {}
+import { levelLooseRows } from './loose.js';
+import { type Massless, weighMass } from './massless.js';
+import { loadOperand, type Matrix, type Operand, sizeOf } from './operand.js';
+import { type Loaded, rowSizesBeside } from './probe.js';
+import { allocateWeights, fillEmptyRows, type RowFacts, readDiagonal, sampledMedian, surveyRows } from './survey.js';
 
 /** The user's problem: the pencil that methods work on, and the entries and facts that preconditioners are built from. */
 export interface Model {
   pencil: Pencil;
   A: Operand;
   M?: Operand;
+  massless: Massless;
   /** Of the rows of A. Both matrices are cut by them. */
   chunks: Chunks;
   facts: RowFacts;
@@ -32,19 +24,18 @@ export interface Model {
   positiveMode: boolean;
   /** On a smooth vector M is about this multiple of its diagonal. */
   lumping: number;
+  /** Whether M has no entry where A has none, once that is known. */
+  holdsPattern?: boolean;
+  /** Gershgorin's discs show M to be definite. */
+  dominantMass: boolean;
+  /** Set once a test has shown M to be singular. */
+  singularMass?: boolean;
   /** Set once a test has shown M to be indefinite. */
   indefiniteMass?: IndefiniteMass;
   /** The user's eigenvalues are this times the pencil's. It is negative where A is held negated. */
   valueUnit: number;
   /** The user's eigenvectors are this times the pencil's. */
   vectorUnit: number;
-}
-
-export interface Size {
-  n: number;
-  complex: boolean;
-  /** Of A, and of M or 0. */
-  nonzeros: [number, number];
 }
 
 /** The model of a problem whose M must be semidefinite. */
@@ -63,18 +54,20 @@ export async function buildModel(job: Job, a: Loaded, m: Loaded | undefined, fac
   await job.pause();
 
   const shape = { n, complex };
-  const mass = M && massWeights(job, shape, a.free?.rowSizes ?? A.diagonal, M.diagonal);
+  const { mass, massless } = weighMass(job, A, M);
   const massFacts = M && surveyRows(job, M.csr, chunks, M.diagonal, mass);
-  const regularMass = !massFacts || (!M.free && massFacts.leastDiagonal > 0 && massFacts.disc > -1e-12);
+  const regularMass = !massFacts || (!M.free && massless.count === 0 && massFacts.disc > (M.isDiagonal ? 0 : 1e-12));
   const stiffness = allocateWeights(job, shape);
   const width = complex ? 2 : 1;
   const facts = surveyRows(job, A.csr, chunks, A.diagonal, mass, stiffness);
   if (a.free) {
     // The stand-in shows nothing of the entries off the diagonal.
     facts.disc = -Infinity;
-    for (let p = 0; p < width * n; p++) stiffness[p] = Math.max(stiffness[p], a.free.rowSizes[complex ? p >> 1 : p]);
+    const sizes = mass && a.free.hasDiagonal ? rowSizesBeside(job, a.free.operator, shape, mass) : a.free.rowSizes;
+    for (let p = 0; p < width * n; p++) stiffness[p] = Math.max(stiffness[p], sizes[complex ? p >> 1 : p]);
   }
   if (facts.emptyRows > 0) fillEmptyRows(job, stiffness, mass, facts.softest);
+  facts.softest = Math.max(facts.softest, levelLooseRows(A.csr, stiffness, mass, facts.softest));
   const median = sampledMedian(n, (i) => stiffness[width * i] / (mass?.[width * i] ?? 1)) ?? 1;
   // Where most rows are penalties, the median is theirs.
   const typical = Math.min(median, 1e12 * facts.softest);
@@ -87,6 +80,8 @@ export async function buildModel(job: Job, a: Loaded, m: Loaded | undefined, fac
     pencil: { ...shape, ...operators, mass, stiffness, typical, regularMass },
     A,
     M,
+    massless,
+    dominantMass: regularMass,
     chunks,
     facts,
     factors,

@@ -1,20 +1,25 @@
 // A or M as the user gives it, by its entries or as an operator, and as the arena holds it.
 import { intakeKernels as kernels } from '../../threads/generated/kernels.js';
 import type { Job } from '../../threads/job.js';
+import { scaled } from '../linalg/maps.js';
 import type { SparseMatrix } from '../linalg/matrix.js';
 import { pieces } from '../linalg/tall.js';
 import { invalidMatrix } from '../linalg/values.js';
-import { scaled } from './algebra.js';
-import { checkLayout, type LoadedMatrix, loadMatrix } from './intake.js';
-import type { Size } from './model.js';
+import { checkLayout, loadMatrix } from './intake.js';
 import { type CallbackOperator, checkOperator, isOperator, loadOperator, type TeamOperator } from './operator.js';
-import type { MatrixFree } from './probe.js';
+import type { Loaded } from './probe.js';
+import type { Diagonal } from './survey.js';
 
 export type Matrix = SparseMatrix | CallbackOperator | TeamOperator;
 
-export interface Loaded extends LoadedMatrix {
-  /** Set for an operator. `csr` is then only a stand-in, which holds the diagonal or an estimate of it. */
-  free?: MatrixFree;
+/** One of the two matrices, in the arena. */
+export interface Operand extends Loaded, Diagonal {}
+
+export interface Size {
+  n: number;
+  complex: boolean;
+  /** Of A, and of M or 0. */
+  nonzeros: [number, number];
 }
 
 /** Checks the layout of both matrices without reading their entries. */

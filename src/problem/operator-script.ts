@@ -39,6 +39,14 @@ export async function bind(source: OperatorSource, memory: WebAssembly.Memory): 
   };
 }
 
+/** Whether something looks like a product that is not zero: a list of at least so many numbers, or an object such as a matrix. */
+function isProduct(returned: unknown, length: number): boolean {
+  if (typeof returned !== 'object' || returned === null) return false;
+  if (!('length' in returned)) return true;
+  const list = returned as ArrayLike<number>;
+  return list.length >= length && Array.prototype.some.call(list, (entry) => entry !== 0);
+}
+
 /** Throws unless an operator, which returned `returned`, has left finite numbers in y from `first` to `end`. */
 export function checkProduct(name: string, returned: unknown, y: Float64Array, first: number, end: number): void {
   if (returned instanceof Promise) {
@@ -48,13 +56,11 @@ export function checkProduct(name: string, returned: unknown, y: Float64Array, f
       `the operator ${name} returned a promise. It must write y before it returns.`,
     );
   }
-  if (returned !== y && returned instanceof Float64Array && returned.length === y.length && y.every((v) => v === 0)) {
-    if (returned.some((v) => v !== 0)) {
-      throw new LowmodeError(
-        'INVALID_MATRIX',
-        `the operator ${name} returned a vector. It must write into y, its second argument.`,
-      );
-    }
+  if (returned !== y && isProduct(returned, end - first) && y.subarray(first, end).every((entry) => entry === 0)) {
+    throw new LowmodeError(
+      'INVALID_MATRIX',
+      `the operator ${name} returned a vector. It must write into y, its second argument.`,
+    );
   }
   for (let i = first; i < end; i++) {
     if (Number.isFinite(y[i])) continue;

@@ -4,12 +4,11 @@ import { LowmodeError } from '../../threads/error.js';
 import { builtFile } from '../../threads/installed.js';
 import type { Job } from '../../threads/job.js';
 import { Block } from '../linalg/block.js';
+import { type LinearMap, operatorOf } from '../linalg/maps.js';
 import { invalidMatrix, isList, show } from '../linalg/values.js';
-import { type LinearMap, operatorOf } from './algebra.js';
 import { checkShape } from './intake.js';
-import type { Loaded, Matrix } from './operand.js';
 import { checkProduct, type OperatorSource } from './operator-script.js';
-import { probeOperator } from './probe.js';
+import { type Loaded, probeOperator } from './probe.js';
 
 interface OperatorShape {
   n: number;
@@ -39,7 +38,7 @@ const ROW_WORK = 30;
 const LEAST_ROWS = 512;
 const MAX_CHUNKS = 1024;
 
-export function isOperator(matrix: Matrix): matrix is CallbackOperator | TeamOperator {
+export function isOperator(matrix: unknown): matrix is CallbackOperator | TeamOperator {
   return (
     typeof matrix === 'object' && matrix !== null && !('rowPtr' in matrix) && ('apply' in matrix || 'module' in matrix)
   );

@@ -2,13 +2,12 @@
 import type { Job } from '../../threads/job.js';
 import { Block, type Shape } from '../linalg/block.js';
 import { allocateCsr, type Csr } from '../linalg/csr.js';
+import { scaleBlock, scaled } from '../linalg/maps.js';
 import type { Operator } from '../linalg/pencil.js';
 import { RandomVectors } from '../linalg/random.js';
 import { gram } from '../linalg/tall.js';
 import { invalidMatrix } from '../linalg/values.js';
-import { scaleBlock, scaled } from './algebra.js';
-import { unitFor } from './intake.js';
-import type { Loaded } from './operand.js';
+import { type LoadedMatrix, unitFor } from './intake.js';
 import { sampledMedian } from './survey.js';
 
 /** More probes estimate the rows better; with four, nine estimates in ten are within a factor 2.5. */
@@ -22,6 +21,11 @@ export interface MatrixFree {
   /** About the 2-norm of each row. */
   rowSizes: Float64Array;
   hasDiagonal: boolean;
+}
+
+export interface Loaded extends LoadedMatrix {
+  /** Set for an operator. `csr` is then only a stand-in, which holds the diagonal or an estimate of it. */
+  free?: MatrixFree;
 }
 
 export async function probeOperator(
@@ -54,6 +58,18 @@ export async function probeOperator(
   const csr = diagonalMatrix(job, shape, diagonal?.map((entry) => entry / unit) ?? rowSizes);
   const held = unit === 1 ? operator : scaled(job, operator, 1 / unit);
   return { csr, unit, free: { operator: held, rowSizes, hasDiagonal: diagonal !== undefined } };
+}
+
+/** The sizes of the rows with each freedom in the unit of its mass, so that a scaling of the freedoms changes nothing. */
+export function rowSizesBeside(job: Job, operator: Operator, shape: Shape, mass: Float64Array): Float64Array {
+  const scratch = job.scope();
+  const [X, Y] = [Block.allocate(scratch, shape, PROBES), Block.allocate(scratch, shape, PROBES)];
+  new RandomVectors(1).fill(scratch, X, mass);
+  operator.apply(X, Y);
+  const sizes = new Float64Array(shape.n);
+  measureRows(Y, sizes);
+  scratch.close();
+  return sizes.map((size, i) => size * Math.sqrt(mass[shape.complex ? 2 * i : i]));
 }
 
 export function diagonalMatrix(job: Job, shape: Shape, diagonal: Float64Array): Csr {

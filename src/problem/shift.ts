@@ -15,7 +15,9 @@ export function lowerBound({ M, facts, pencil }: Model): number {
   return facts.disc >= 0 ? 0 : -Infinity;
 }
 
-export function seemsSemidefinite({ facts }: Model): boolean {
+/** Apart from its massless rows, which may be multipliers. */
+export function seemsSemidefinite({ A, M, facts, massless }: Model): boolean {
+  if (massless.saddle.length > 0) return A.diagonal.every((entry, i) => entry >= 0 || !M?.diagonal[i]);
   return facts.leastDiagonal >= 0 && facts.indefiniteRow < 0;
 }
 

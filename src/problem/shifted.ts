@@ -1,6 +1,6 @@
 import { intakeKernels as kernels } from '../../threads/generated/kernels.js';
 import type { Job } from '../../threads/job.js';
-import { allocateCsr, type Csr } from '../linalg/csr.js';
+import type { Csr } from '../linalg/csr.js';
 import type { Model } from './model.js';
 
 /**
@@ -50,16 +50,41 @@ export interface Terms {
   weights: Float64Array;
 }
 
-/** The combination of A, M and diag(weights) with these factors, on the union of their patterns. */
-export function sum(job: Job, { A, M, chunks }: Model, terms: Terms): Csr {
+/** Lends `use` a matrix with the pattern of all the model's shifted matrices. */
+export function withPattern<T>(job: Job, model: Model, use: (B: Csr) => Promise<T>): Promise<T> {
+  return withShifted(job, model, model.M && !holdsPattern(job, model) ? 1 : 0, 0, use);
+}
+
+/** Whether M has no entry where A has none. */
+export function holdsPattern(job: Job, model: Model): boolean {
+  if (model.holdsPattern === undefined) {
+    const starts = rowStarts(job, model, { A: 1, M: 1, lift: 0, weights: model.pencil.stiffness });
+    model.holdsPattern = starts[model.pencil.n] === model.A.csr.colIdx.length;
+    job.free(starts);
+  }
+  return model.holdsPattern;
+}
+
+function operands({ A, M, chunks }: Model, terms: Terms) {
   const a = [terms.A, A.csr.rowPtr, A.csr.colIdx, A.csr.values] as const;
   const m = [terms.M, M?.csr.rowPtr ?? null, M?.csr.colIdx ?? null, M?.csr.values ?? null] as const;
-  const given = [chunks.count, chunks.bounds, A.csr.complex, ...a, ...m, terms.lift, terms.weights] as const;
-  const starts = job.i32(A.csr.n + 1);
-  job.run(kernels.addRows, ...given, starts, null, null);
-  const B = allocateCsr(job, A.csr, job.countsToStarts(starts));
-  job.copy(starts, B.rowPtr);
-  job.run(kernels.addRows, ...given, starts, B.colIdx, B.values);
-  job.free(starts);
-  return B;
+  return [chunks.count, chunks.bounds, A.csr.complex, ...a, ...m, terms.lift, terms.weights] as const;
+}
+
+function rowStarts(job: Job, model: Model, terms: Terms): Int32Array {
+  const starts = job.i32(model.pencil.n + 1);
+  job.run(kernels.addRows, ...operands(model, terms), starts, null, null);
+  job.countsToStarts(starts);
+  return starts;
+}
+
+/** The combination of A, M and diag(weights) with these factors, on the union of their patterns. */
+export function sum(job: Job, model: Model, terms: Terms): Csr {
+  const { csr } = model.A;
+  const shared = holdsPattern(job, model);
+  const rowPtr = shared ? csr.rowPtr : rowStarts(job, model, terms);
+  const colIdx = shared ? csr.colIdx : job.uncleared(Int32Array, rowPtr[csr.n]);
+  const values = job.uncleared(Float64Array, (csr.complex ? 2 : 1) * colIdx.length);
+  job.run(kernels.addRows, ...operands(model, terms), rowPtr, colIdx, values);
+  return { n: csr.n, complex: csr.complex, rowPtr, colIdx, values };
 }

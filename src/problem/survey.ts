@@ -101,23 +101,14 @@ export function allocateWeights(job: Job, shape: Shape): Float64Array {
 }
 
 /** The median of the positive, finite `ratio(i)` over rows spread through the matrix, or nothing if none has one. */
-export function sampledMedian(n: number, ratio: (i: number) => number): number | undefined {
+export function sampledMedian(n: number, ratio: (i: number) => number, share = 0.5): number | undefined {
   const usable = (value: number) => value > 0 && value < Infinity;
   const sample: number[] = [];
   for (let s = 0; s < Math.min(n, SAMPLE); s++) sample.push(ratio(n <= SAMPLE ? s : spreadPlace(s, n)));
   const found = Float64Array.from(sample.filter(usable)).sort();
-  if (found.length > 0) return found[(found.length - 1) >> 1];
+  if (found.length > 0) return found[Math.floor(share * (found.length - 1))];
   for (let i = 0; i < n; i++) if (usable(ratio(i))) return ratio(i);
   return undefined;
-}
-
-/** The diagonal of M. A massless row's residual must still count, so it gets the mass that suits its stiffness. */
-export function massWeights(job: Job, shape: Shape, a: Float64Array, m: Float64Array): Float64Array {
-  const weights = allocateWeights(job, shape);
-  const typical = sampledMedian(shape.n, (i) => Math.abs(a[i]) / m[i]) ?? 1;
-  const fallback = sampledMedian(shape.n, (i) => m[i]) ?? 1;
-  job.run(kernels.massWeights, ...pieces(shape.n, 8192), shape.complex, m, a, typical, fallback, weights);
-  return weights;
 }
 
 /** Gives the zero rows of A, such as a graph's isolated vertices, the weight of the softest other row. */

@@ -1,11 +1,11 @@
 // An inverse at an eigenvalue is so large along that eigenvector that its square shows nothing else.
 import type { Job } from '../../threads/job.js';
 import { Block } from '../linalg/block.js';
+import { addMultiple, chain, type LinearMap, timesMass, withBlock } from '../linalg/maps.js';
 import { type Pencil, removeAlong } from '../linalg/pencil.js';
 import { RandomVectors } from '../linalg/random.js';
 import { orthonormalColumns } from '../linalg/ritz.js';
 import { copyBlock, dot, gram, product } from '../linalg/tall.js';
-import { addMultiple, chain, type LinearMap, timesMass, withBlock } from './algebra.js';
 
 /** Directions that an inverse stretches a million times more than the others hide them to this share. */
 const HIDDEN = 1e-12;

@@ -1,9 +1,9 @@
 import type { Job } from '../../threads/job.js';
 import { Block } from '../linalg/block.js';
 import { congruence, eigensystem, identity } from '../linalg/dense.js';
+import { addMultiple, chain, dots, type LinearMap, timesMass } from '../linalg/maps.js';
 import type { Pencil } from '../linalg/pencil.js';
 import { gram, rotate } from '../linalg/tall.js';
-import { addMultiple, chain, dots, type LinearMap, timesMass } from './algebra.js';
 
 /**
  * An eigenvector of F^2 may mix those of F for mu and -mu, which lie equally far on the two sides of a shift. Turns the

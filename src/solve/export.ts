@@ -6,13 +6,7 @@ import { largestEntry, scaleVector } from '../linalg/tall.js';
 import { EPS, ROUNDING } from '../methods/stopping.js';
 import type { Model } from '../problem/model.js';
 import type { Result } from '../result.js';
-
-/** Pairs in the arena: a measure for each vector, and the places of those that are wanted, by ascending value. */
-export interface Pairs {
-  vectors: Block;
-  measures: Measure[];
-  order: number[];
-}
+import type { Found } from './pairs.js';
 
 /**
  * The bounds need |r| in the norm of the inverse of M, and have it in that of its diagonal. This factor covers a
@@ -33,7 +27,7 @@ export function inUserOrder<T>({ valueUnit }: Model, items: T[]): T[] {
 export async function exportPairs(
   job: Job,
   model: Model,
-  found: Pairs,
+  found: Found,
 ): Promise<Pick<Result, 'values' | 'vectors' | 'residuals' | 'errorBounds'>> {
   const ascending = found.order.map((place) => found.measures[place]);
   const measures = inUserOrder(model, ascending);

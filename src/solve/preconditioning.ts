@@ -1,18 +1,25 @@
 import type { Job } from '../../threads/job.js';
+import type { Question } from '../completeness/curvature.js';
 import { searchBytes } from '../engines/memory.js';
 import type { Block } from '../linalg/block.js';
+import type { Outline } from '../linalg/density.js';
+import type { Constraints } from '../linalg/pencil.js';
 import { METHODS } from '../methods/index.js';
-import type { Progress, Targets } from '../methods/method.js';
+import type { Preconditioning as Applied, Progress, Targets } from '../methods/method.js';
 import type { PreconditionerChoice } from '../options.js';
 import { Aiming } from '../policy/aiming.js';
-import { Auto, type Pick, workloadOf } from '../policy/auto.js';
+import { Auto, type Pick as Chosen } from '../policy/auto.js';
 import { type Choice, normalised, sameChoice } from '../policy/choice.js';
-import { Pace } from '../policy/rate.js';
-import { type Move, passedBy, Reshifter, type Situation } from '../policy/reshift.js';
+import { workloadOf } from '../policy/factor.js';
+import { Rate } from '../policy/rate.js';
+import { type Move, Reshifter, type Situation } from '../policy/reshift.js';
 import { type PreconditionerFunction, wrapFunction } from '../preconditioners/callback.js';
-import { directionCost, MULTIPLY_ADD } from '../preconditioners/costs.js';
+import { directionCost, MULTIPLY_ADD, polynomialVectors } from '../preconditioners/costs.js';
 import type { PreconditionerName, PreconditionerSettings } from '../preconditioners/index.js';
+import { buildJacobi } from '../preconditioners/jacobi.js';
 import { AIMED_APPLICATIONS, type Preconditioner } from '../preconditioners/preconditioner.js';
+import { restrict } from '../problem/constrained.js';
+import type { Pole } from '../problem/inertia.js';
 import type { Model } from '../problem/model.js';
 import { firstShift } from '../problem/shift.js';
 import { setUp } from './setup.js';
@@ -29,32 +36,59 @@ const TRUST = { jacobi: 12, other: 4 };
 /** A new set-up must promise this multiple of its cost. */
 const GAIN = 1.3;
 
-interface Goal {
+/** With more constraints, the applications of T that a restriction costs would outweigh the search. */
+const MOST_CONSTRAINTS = 64;
+
+/** T as a search and its certification see it. */
+export interface Guide extends Applied {
+  readonly name: string;
+  readonly outline?: Outline;
+  /** Sees each step, with the number of pairs that are still to be found. */
+  review(progress: Progress, wanted: number): Promise<void>;
+  /** Nanoseconds of one step of the curvature test beside k pairs. */
+  stepCost(k: number): number;
+  forCurvature(job: Job): Partial<Pick<Question, 'T' | 'inverseWeights'>>;
+}
+
+/** Ends a run whose method does not suit the preconditioner that `auto` has moved to. */
+export class Escalation extends Error {
+  constructor(readonly to: PreconditionerName) {
+    super(`the search moves to ${to}`);
+  }
+}
+
+export interface Goal {
   k: number;
   tol: number;
+  /** The method may be Lanczos, for which an exact factor is not built here. */
+  lanczos?: boolean;
+  constraints?: Constraints;
+  /** Hears of each choice and why, and of what is in use after it. */
+  report?(reason: string | undefined, name: string, shift: number): void;
 }
 
 /** The preconditioner of a problem over its solves: which it is, its shift, and when it gives way to another. */
-export class Preconditioning {
+export class Preconditioning implements Guide {
   name: PreconditionerName | 'function' = 'none';
   shift = 0;
-  applications = 0;
-  readonly reasons: string[] = [];
-  /** The preconditioners that have given way to another during this solve. */
-  readonly replaced: string[] = [];
-  private readonly job: Job;
+  /** Applications to one vector each. */
+  products = 0;
+  /** The factor that shift-invert Lanczos has left for the next solve. It belongs to `job`. */
+  pole?: Pole;
+  readonly job: Job;
   private readonly choice: PreconditionerChoice | PreconditionerFunction;
-  private auto?: Auto;
+  private readonly auto?: Auto;
+  private chosen?: Chosen;
   private current?: Preconditioner;
-  /** The last shift at which T was definite on the whole space, if the present one is not. */
-  private definiteShift?: number;
+  /** Makes T that of the constrained problem. A projection of T r would leave a free body's rigid motion in control. */
+  private restriction?: { scope: Job; correct(z: Block): void };
   private goal: Goal = { k: 1, tol: 1 };
-  private pace = new Pace(1);
+  private rate = new Rate(1);
   private applicationsEach = 1;
   private aiming: Aiming;
   private steps = 0;
   private lowest = Infinity;
-  private readonly reshifter = new Reshifter();
+  private reshifter = new Reshifter();
 
   constructor(
     job: Job,
@@ -64,6 +98,7 @@ export class Preconditioning {
     this.job = job.scope();
     this.choice = normalised(choice);
     this.aiming = new Aiming(model);
+    if (typeof this.choice !== 'function' && this.choice.type === 'auto') this.auto = new Auto(this.job, model);
   }
 
   get diagonal(): Float64Array | undefined {
@@ -74,148 +109,187 @@ export class Preconditioning {
     return this.name === 'cholesky';
   }
 
+  get outline(): Outline | undefined {
+    return this.chosen?.outline;
+  }
+
+  get settings(): PreconditionerSettings {
+    return typeof this.choice === 'function' ? {} : this.choice;
+  }
+
   serves(choice: Choice): boolean {
     return sameChoice(this.choice, choice);
   }
 
-  /** Builds T, unless an earlier solve has left one. */
+  /** Chooses T and builds it, unless an earlier solve has left one. */
   async prepare(goal: Goal): Promise<void> {
-    const { choice, model } = this;
-    this.goal = goal;
-    this.pace = new Pace(goal.tol);
-    this.applications = this.steps = this.replaced.length = 0;
-    this.lowest = Infinity;
-    this.aiming = new Aiming(model);
-    if (this.current && this.definiteShift === undefined) return;
-    if (typeof choice === 'function') {
+    const { choice, model, auto } = this;
+    Object.assign(this, { goal, rate: new Rate(goal.tol), steps: 0, lowest: Infinity, chosen: undefined });
+    Object.assign(this, { aiming: new Aiming(model), reshifter: new Reshifter() });
+    this.release();
+    let reason: string | undefined;
+    if ((this.current || this.pole) && this.name !== 'none') reason = `${this.name} is kept from the last solve.`;
+    else if (typeof choice === 'function') {
       this.name = 'function';
       this.current = wrapFunction(choice, model.pencil);
-      return;
+    } else {
+      const method = goal.k === 1 ? METHODS.tpcga : METHODS.lopcg2;
+      const reserved = searchBytes(model.pencil, model.M !== undefined, method, goal.k);
+      this.chosen = await auto?.first(goal.k, reserved, goal.lanczos === true && !goal.constraints);
+      reason = this.chosen && `${this.chosen.name}, as ${this.chosen.reason}.`;
+      this.discard();
+      this.name = this.chosen?.name ?? (choice.type as PreconditionerName);
+      this.shift = choice.shift === undefined ? firstShift(model) : choice.shift / model.valueUnit;
     }
-    this.reasons.length = 0;
-    const shift =
-      this.definiteShift ?? (choice.shift === undefined ? firstShift(model) : choice.shift / model.valueUnit);
-    if (choice.type !== 'auto') return this.build(choice.type, shift);
-    this.auto ??= new Auto(this.job, model);
-    const method = goal.k === 1 ? METHODS.tpcga : METHODS.lopcg2;
-    const pick = await this.auto.first(goal.k, shift, searchBytes(model.pencil, model.M !== undefined, method, goal.k));
-    this.reasons.push(`${pick.name}, as ${pick.reason}.`);
-    await this.build(pick.name, shift);
+    if (this.exact && goal.lanczos) this.discard(this.pole);
+    else if (this.name !== 'function' && !this.current) await this.build(this.name, this.shift);
+    else await this.restrict();
+    goal.report?.(reason, this.name, this.shift);
   }
 
   /** Watches a step, and moves to a better shift or a stronger preconditioner if that is predicted to end sooner. */
   async review(progress: Progress, wanted: number): Promise<void> {
-    const { name, current, pace, model } = this;
+    const { name, current, rate, model, chosen } = this;
     this.steps++;
+    if (name === 'none' && chosen?.cost) {
+      // Lanczos shows no steady rate, so it is given up only once it is long overdue.
+      const spent = (chosen.cost * this.steps * progress.width) / polynomialVectors(this.goal.k);
+      if (spent > 3 * chosen.cost) await this.escalate(wanted, spent - 2 * chosen.cost, this.shift);
+    }
     if (!current || name === 'function' || name === 'none') return;
-    pace.record(progress);
+    rate.record(progress);
     this.lowest = Math.min(this.lowest, progress.measure.value);
-    this.aiming.record(progress, pace);
-    if (pace.steps < LEAST_STEPS) return;
+    this.aiming.record(progress, rate);
+    if (rate.steps < LEAST_STEPS) return;
 
-    const situation: Situation = {
-      shift: this.shift,
-      exact: this.exact,
-      multigrid: name === 'amg',
-      lowest: this.lowest,
-      progress,
-      pace,
-    };
+    const { shift, exact, lowest } = this;
+    const situation: Situation = { shift, exact, multigrid: name === 'amg', lowest, progress, rate };
     const free = this.settings.shift === undefined;
     const forced = free && name !== 'jacobi' ? this.reshifter.forced(situation) : undefined;
     if (forced) return this.move(name, forced, situation);
 
     // The forecast, in the units of costs.ts.
-    const k = progress.width === 1 ? 1 : Math.max(2, wanted);
-    const each = directionCost(workloadOf(model), k, {
-      setup: 0,
-      application: this.applicationsEach * MULTIPLY_ADD * current.work,
-    });
-    const remaining = each * pace.remaining(wanted, name === 'jacobi' ? TRUST.jacobi : TRUST.other);
-    const spent = each * pace.directions;
+    const each = this.directionCost(progress.width === 1 ? 1 : Math.max(2, wanted), this.applicationsEach);
+    const remaining = each * rate.remaining(wanted, name === 'jacobi' ? TRUST.jacobi : TRUST.other);
     // Of an operator M only the diagonal is known, so A - shift M cannot be formed closely enough to move nearer.
-    const movable = free && !model.M?.free;
-    const move = movable ? this.reshifter.nearer(situation) : undefined;
+    const move = free && !model.M?.free ? this.reshifter.nearer(situation) : undefined;
+    if (await this.escalate(wanted, remaining / GAIN, move?.shift ?? shift)) return;
     const setup = MULTIPLY_ADD * current.setupWork;
-    const costs = { remaining: remaining / GAIN, spent };
-    const pick = await this.auto?.next(name as Pick['name'], Math.max(1, wanted), costs, this.shift, 0);
-    if (pick) {
-      this.reasons.push(`Step ${this.steps}: ${name} is slow, and ${pick.reason}.`);
-      this.replaced.push(name);
-      const nearer = movable ? this.reshifter.nearer({ ...situation, exact: false }) : undefined;
-      return this.midRun(() => this.build(pick.name, nearer?.shift ?? this.shift));
-    }
-    const worth = move && move.saving * remaining > GAIN * this.reshifter.caution * setup && spent > setup / 4;
+    const worth =
+      move && move.saving * remaining > GAIN * this.reshifter.caution * setup && each * rate.directions > setup / 4;
     // Jacobi's set-up is free, but each change of T spoils the directions that the method has gathered.
-    if (worth && (name !== 'jacobi' || pace.directions > (this.steps * progress.width) / 2)) {
+    if (worth && (name !== 'jacobi' || rate.directions > (this.steps * progress.width) / 2)) {
       await this.move(name, move, situation);
     }
   }
 
-  /** Moves `auto` to a factor, which is blind to no mode, if one is affordable. */
-  async makeExact(): Promise<boolean> {
-    if (!(await this.auto?.affordsFactor(this.shift))) return false;
-    this.reasons.push(`Step ${this.steps}: cholesky, as ${this.name} is blind to some modes.`);
-    await this.midRun(() => this.build('cholesky', this.shift));
-    return true;
-  }
-
   apply(r: Block, z: Block, targets?: Targets): void {
-    const { current } = this;
+    const { current, restriction } = this;
     if (!current) return;
-    const aim = targets && current.applyAimed && this.aiming.at(targets, this.shift);
+    const aim = targets && !restriction && current.applyAimed && this.aiming.at(targets, this.shift);
     this.applicationsEach = aim ? AIMED_APPLICATIONS : 1;
-    this.applications += this.applicationsEach * r.count;
+    this.products += this.applicationsEach * r.count;
     // One pass over the matrices of T serves up to four vectors.
     this.job.meter.traffic += this.applicationsEach * Math.ceil(r.count / 4) * (current.bytes ?? 8 * current.work);
-    if (aim) {
-      current.applyAimed?.(r, z, aim);
-      return;
-    }
-    for (let first = 0; first < r.count; first += MAX_WIDTH) {
+    if (aim) current.applyAimed?.(r, z, aim);
+    for (let first = 0; !aim && first < r.count; first += MAX_WIDTH) {
       const count = Math.min(MAX_WIDTH, r.count - first);
       current.apply(r.columns(first, count), z.columns(first, count));
     }
+    restriction?.correct(z);
   }
 
   countApplication(): void {
-    this.applications++;
+    this.products++;
+  }
+
+  stepCost(k: number): number {
+    return this.directionCost(1, 1) + 4 * MULTIPLY_ADD * k * this.model.pencil.n;
+  }
+
+  forCurvature(job: Job): ReturnType<Guide['forCurvature']> {
+    const { name, model, diagonal, current } = this;
+    if (name === 'none' || diagonal) return { inverseWeights: diagonal };
+    const T = { apply: (r: Block, z: Block) => this.apply(r, z), bound: current?.diagonalBound };
+    if (name === 'function') return { T };
+    const diagonals = { A: model.A.diagonal, M: model.M?.diagonal };
+    return { T, inverseWeights: buildJacobi(job, model.pencil, diagonals, this.shift).diagonal };
+  }
+
+  /** Frees T, and the pole unless it is the one given. */
+  discard(kept?: Pole): void {
+    this.release();
+    this.current?.close();
+    if (this.pole !== kept) this.pole?.close();
+    this.current = undefined;
+    this.pole = kept;
   }
 
   close(): void {
     this.job.close();
   }
 
-  private get settings(): PreconditionerSettings {
-    return typeof this.choice === 'function' ? {} : this.choice;
+  private directionCost(k: number, applications: number): number {
+    const application = applications * MULTIPLY_ADD * (this.current?.work ?? 0);
+    return directionCost(workloadOf(this.model), k, { setup: 0, application });
+  }
+
+  /** Moves `auto` to a stronger preconditioner, if one would find the wanted pairs for less than `remaining`. */
+  private async escalate(wanted: number, remaining: number, shift: number): Promise<boolean> {
+    const { name, goal } = this;
+    const next = await this.auto?.next(name as Chosen['name'], Math.max(1, wanted), remaining);
+    if (!next) return false;
+    const reason = `Step ${this.steps}: ${name === 'none' ? 'the polynomial' : name} is slow, and ${next.reason}.`;
+    const handsOver = next.name === 'cholesky' && goal.lanczos;
+    if (!handsOver) await this.midRun(next.name, shift);
+    goal.report?.(reason, next.name, this.shift);
+    if (handsOver || name === 'none') throw new Escalation(next.name);
+    return true;
   }
 
   private async move(name: PreconditionerName, { shift, reason }: Move, situation: Situation): Promise<void> {
-    await this.midRun(() => this.build(name, shift, (tried) => passedBy(tried, situation)));
+    await this.midRun(name, shift);
     this.reshifter.ended(situation, shift, this.shift);
-    if (name === 'jacobi' || this.shift === situation.shift) return;
     const to = Number((this.model.valueUnit * this.shift).toPrecision(8));
-    this.reasons.push(`Step ${this.steps}: the shift moves to ${to}, as ${reason}.`);
+    const told = name !== 'jacobi' && this.shift !== situation.shift;
+    this.goal.report?.(
+      told ? `Step ${this.steps}: the shift moves to ${to}, as ${reason}.` : undefined,
+      name,
+      this.shift,
+    );
   }
 
   /** Books a set-up in mid-run to its own phase. */
-  private async midRun(setup: () => Promise<void>): Promise<void> {
+  private async midRun(name: PreconditionerName, shift: number): Promise<void> {
     const phase = this.job.meter.enter('preconditioner');
-    await setup();
+    await this.build(name, shift);
     this.job.meter.enter(phase);
   }
 
   /** The old T is freed first, so that the two never need room together. */
-  private async build(name: PreconditionerName, target: number, passed = (_shift: number) => 0): Promise<void> {
+  private async build(name: PreconditionerName, target: number): Promise<void> {
     const known = this.current && this.shift < target ? this.shift : undefined;
-    const definite = this.definiteShift ?? this.shift;
-    this.current?.close();
-    this.current = this.definiteShift = undefined;
-    this.pace = new Pace(this.goal.tol);
-    const { T, shift } = await setUp(this.job, this.model, { name, settings: this.settings, target, known, passed });
-    this.current = T;
-    this.name = name;
-    this.shift = shift;
-    if (passed(shift) > 0) this.definiteShift = definite;
+    this.discard();
+    this.rate = new Rate(this.goal.tol);
+    const { T, shift } = await setUp(this.job, this.model, { name, settings: this.settings, target, known });
+    Object.assign(this, { current: T, name, shift });
+    await this.restrict();
+  }
+
+  private async restrict(): Promise<void> {
+    const {
+      name,
+      diagonal,
+      goal: { constraints },
+    } = this;
+    if (!constraints || diagonal || name === 'none' || name === 'function' || constraints.Y.count > MOST_CONSTRAINTS)
+      return;
+    const scope = this.job.scope();
+    this.restriction = { scope, ...(await restrict(scope, constraints, (r, z) => this.apply(r, z))) };
+  }
+
+  private release(): void {
+    this.restriction?.scope.close();
+    this.restriction = undefined;
   }
 }

@@ -1,5 +1,5 @@
 // What a problem's form rules out, refused by name.
-import { invalidOption } from '../linalg/values.js';
+import { invalidMatrix, invalidOption } from '../linalg/values.js';
 import type { SolveOptions } from '../options.js';
 import type { Model } from '../problem/model.js';
 
@@ -17,5 +17,12 @@ export function refuseConstraints({ constraints }: SolveOptions, what: string): 
   if (!constraints?.length) return;
   throw invalidOption(
     `constraints cannot be combined with ${what}. Ask for more pairs instead, and leave out those that you know.`,
+  );
+}
+
+export function notDefinite({ shift }: SolveOptions) {
+  return invalidMatrix(
+    `M is not positive definite or semidefinite, and A - shift M is not definite at the shift ${shift} either. ` +
+      'An indefinite M needs a shift at which it is.',
   );
 }

@@ -21,38 +21,42 @@ interface Order {
   target: number;
   /** A lower shift that has worked. */
   known?: number;
-  /** How many eigenvalues may lie under a shift. */
-  passed(shift: number): number;
 }
 
 /** Builds T at the target, or as far below it as it takes. A shift that the user has fixed is not lowered. */
 export async function setUp(job: Job, model: Model, order: Order): Promise<{ T: Preconditioner; shift: number }> {
-  const { name, settings, target, known, passed } = order;
+  const { name, settings, target, known } = order;
   for (const shift of shiftsToTry(model, target, known)) {
     try {
-      return { T: await PRECONDITIONERS[name].build(siteAt(job, model, shift, passed(shift)), settings), shift };
+      return { T: await PRECONDITIONERS[name].build(siteAt(job, model, shift), settings), shift };
     } catch (error) {
       if (!(error instanceof NotDefinite)) throw error;
-      if (settings.shift === undefined) continue;
-      const where =
-        model.valueUnit > 0 ? 'under the lowest eigenvalue: A - shift M' : 'above the highest eigenvalue: shift M - A';
-      throw invalidOption(`the preconditioner's shift ${settings.shift} is not ${where} is not positive definite.`);
+      if (settings.shift !== undefined) throw shiftTooHigh(model, settings.shift);
     }
   }
-  throw new Unbounded(
+  throw noLowest();
+}
+
+export function shiftTooHigh({ valueUnit }: Model, shift: number) {
+  const where =
+    valueUnit > 0 ? 'under the lowest eigenvalue: A - shift M' : 'above the highest eigenvalue: shift M - A';
+  return invalidOption(`the preconditioner's shift ${shift} is not ${where} is not positive definite.`);
+}
+
+export function noLowest(): Unbounded {
+  return new Unbounded(
     'INVALID_MATRIX',
     'A - sigma M is positive definite for no sigma, so there is no lowest eigenvalue: M is not positive definite, or A is not positive where M has no mass.',
   );
 }
 
-function siteAt(job: Job, model: Model, shift: number, passed: number): Site {
+function siteAt(job: Job, model: Model, shift: number): Site {
   const { pencil } = model;
   return {
     job,
     pencil,
     diagonals: { A: model.A.diagonal, M: model.M?.diagonal },
     shift,
-    passed,
     withMatrix: (lift, use) => withShifted(job, model, shift, lift, use),
     analysis: (B, ordering) => model.factors.analysis(B, ordering),
     loadVectors: (scope, name, vectors) => loadDirections(scope, listVectors(vectors, pencil, name), pencil),

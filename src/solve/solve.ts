@@ -1,61 +1,31 @@
-// One solve: sends each class of problem to its transformation.
+// One solve: transform the request, search, and certify that nothing was skipped.
 import type { Job } from '../../threads/job.js';
-import type { Held } from '../engines/problem.js';
-import { IndefiniteMass } from '../linalg/mass.js';
-import { invalidOption } from '../linalg/values.js';
+import type { Problem } from '../engines/problem.js';
 import { partOf, type SolveOptions } from '../options.js';
-import { typeOf } from '../policy/choice.js';
 import type { Model } from '../problem/model.js';
 import type { Result } from '../result.js';
-import { solveDefinite } from '../transforms/buckling.js';
-import { solveExtreme } from '../transforms/extreme.js';
-import { solveFolded } from '../transforms/folded.js';
-import { solveInterior } from '../transforms/interior.js';
-import { checkMassExactly } from './mass-check.js';
-import { type Answer, Course } from './monitor.js';
-import { requireEntries } from './refusals.js';
+import { chooseTransform } from '../transforms/choose.js';
+import type { Proof, Transform } from '../transforms/transform.js';
+import { conclude, notConverged } from './conclude.js';
+import { Monitor, Unfinished } from './monitor.js';
 
-export async function solve(job: Job, held: Held, options: SolveOptions): Promise<Result> {
+export async function solve(job: Job, problem: Problem, options: SolveOptions): Promise<Result> {
   job.meter.enter('input');
-  const model = await held.model(partOf(options) === 'largest' ? -1 : 1);
-  for (const operator of [model.pencil.A, model.pencil.M]) if (operator) operator.products = 0;
-  if (options.verify) requireEntries(model, 'verify', 'Pass a sparse matrix, or leave verify out.');
-  const course = new Course(job, options);
-  let answer: Answer;
-  try {
-    if (model.indefiniteMass) throw model.indefiniteMass;
-    answer = await solveSemidefinite(course, held, model);
-  } catch (error) {
-    // Only the iteration may show that M is indefinite.
-    if (!(error instanceof IndefiniteMass) || options.shift === undefined) throw error;
-    model.indefiniteMass = error;
-    answer = await solveDefinite(course, model, options.shift / model.valueUnit);
-  }
-  return course.conclude(model, answer);
+  const model = await problem.model(partOf(options) === 'largest' ? -1 : 1);
+  const monitor = new Monitor(job, options, model.pencil);
+  return complete(monitor, model, await chooseTransform(monitor, problem, model));
 }
 
-/** With an M that is positive definite or semidefinite. */
-async function solveSemidefinite(course: Course, held: Held, model: Model): Promise<Answer> {
-  const { job, options } = course;
-  const { preconditioner = 'auto', shift = 0, verify } = options;
-  const part = partOf(options);
-  if (part === 'smallest' || part === 'largest') {
-    if (verify) await checkMassExactly(job, model);
-    return solveExtreme(course, held, model);
+export async function complete(monitor: Monitor, model: Model, transform: Transform): Promise<Result> {
+  let proof: Proof | undefined;
+  try {
+    while (!proof) {
+      await transform.search();
+      proof = await transform.certify();
+    }
+  } catch (error) {
+    if (!(error instanceof Unfinished)) throw error;
+    throw notConverged(monitor, model, error.failure, await conclude(monitor, model, await transform.back()));
   }
-
-  const what = part === 'interval' ? part : `which: '${part}'`;
-  if (typeof preconditioner === 'function' && part !== 'interval') {
-    return solveFolded(course, model, part, shift / model.valueUnit, preconditioner);
-  }
-  const own = 'a function that approximates the inverse of A - shift M';
-  requireEntries(model, what, part === 'interval' ? undefined : `Pass a sparse matrix, or as preconditioner ${own}.`);
-  await checkMassExactly(job, model);
-  const type = typeOf(preconditioner);
-  if (type !== 'auto' && type !== 'cholesky') {
-    const given = type === 'function' ? 'a function as preconditioner' : `the preconditioner '${type}'`;
-    const other = part === 'interval' ? '' : `, or pass ${own}`;
-    throw invalidOption(`${what} factorises A - shift M, and cannot use ${given}. Leave it out${other}.`);
-  }
-  return solveInterior(course, model, part);
+  return conclude(monitor, model, await transform.back(), proof);
 }

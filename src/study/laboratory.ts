@@ -2,10 +2,10 @@ import { availableCores } from '../../threads/cores.js';
 import { Job } from '../../threads/job.js';
 import { chooseAddressBits, estimateBytes } from '../engines/memory.js';
 import { Block } from '../linalg/block.js';
+import { addMultiple } from '../linalg/maps.js';
 import type { Pencil } from '../linalg/pencil.js';
 import { copyBlock, gram, scaleVector } from '../linalg/tall.js';
 import { DEFAULT_TOL } from '../options.js';
-import { addMultiple } from '../problem/algebra.js';
 import { loadModel, type Model } from '../problem/model.js';
 import { type Matrix, sizeOf } from '../problem/operand.js';
 import { checkMass } from '../solve/mass-check.js';
@@ -103,8 +103,8 @@ export async function inLaboratory<R>(
   const job = Job.open({ threads, signal }, chooseAddressBits(estimateBytes(sizeOf(A, M), { preconditioner })));
   try {
     const model = await loadModel(job, A, M);
-    if (model.indefiniteMass) throw model.indefiniteMass;
     await checkMass(job, model);
+    if (model.indefiniteMass) throw model.indefiniteMass;
     const T = new Preconditioning(job, model, preconditioner);
     await T.prepare({ k: 1, tol: DEFAULT_TOL });
     return await use(new Laboratory(job, model, T));

@@ -148,7 +148,7 @@ export class Recorder {
       user + system,
       pencil.A.products,
       pencil.M?.products ?? 0,
-      T.applications,
+      T.products,
       barriers,
       reductions,
     ];

@@ -104,13 +104,11 @@ async function runMethod(
       T,
       start: x,
       random: new RandomVectors(0),
-      observe({ vectors, r, values, cosine, augmented }) {
-        if (!r) throw new TypeError('a single-vector method gave no residual');
+      observe({ x: iterate, r, values, cosine, augmented }) {
+        if (!r || !iterate) throw new TypeError('a single-vector method gave no residual');
         recorder.note(cosine, augmented);
         return recorder.record(() => {
-          const scratch = job.scope();
-          lab.copy(vectors(scratch, 1), x);
-          scratch.close();
+          lab.copy(iterate, x);
           return { x, r, value: values[0] };
         });
       },

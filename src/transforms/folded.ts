@@ -1,26 +1,25 @@
 // Interior pairs without a factor of A, from the user's approximation C of the inverse of A - shift M.
 import { Block } from '../linalg/block.js';
 import { range } from '../linalg/dense.js';
+import { chain, gatherColumns, type LinearMap, scaleBlock, shiftedOperator, timesMass } from '../linalg/maps.js';
 import { IndefiniteMass } from '../linalg/mass.js';
 import { rayleighRitz } from '../linalg/ritz.js';
 import { Unbounded } from '../linalg/subspace.js';
-import { copyBlock } from '../linalg/tall.js';
 import { invalidOption } from '../linalg/values.js';
 import { callPreconditioner, type PreconditionerFunction } from '../preconditioners/callback.js';
-import { chain, type LinearMap, scaleBlock, shiftedOperator, timesMass } from '../problem/algebra.js';
-import { foldedPencil } from '../problem/folded.js';
-import { invertOperator } from '../problem/inverse.js';
+import { foldedPencil, type Side } from '../problem/folded.js';
+import { invertMass } from '../problem/mass.js';
 import type { Model } from '../problem/model.js';
-import { invertMass, type Side } from '../problem/resolvent.js';
 import { tame } from '../problem/tame.js';
 import { unfold } from '../problem/unfold.js';
-import { checkMassExactly } from '../solve/mass-check.js';
-import type { Answer, Course } from '../solve/monitor.js';
-import { allPass, type Round, refine } from '../solve/refine.js';
+import { type Monitor, Unfinished } from '../solve/monitor.js';
+import type { Found } from '../solve/pairs.js';
+import type { Guide } from '../solve/preconditioning.js';
 import { refuseConstraints } from '../solve/refusals.js';
-import { SIDES } from './interior.js';
-import { lockFor, searchLowest } from './lowest.js';
+import { Lowest } from './lowest.js';
+import { allPass, MARGIN, mapped } from './mapped.js';
 import { tooFew } from './targets.js';
+import { type Transform, withFallback } from './transform.js';
 
 /** Within these shares of the shift and of the upper spectrum, an eigenvalue equals the shift. */
 const TIE = 1e-11;
@@ -38,158 +37,140 @@ const ONE_SIDED_STEPS = 100;
 /** An exact inverse at an eigenvalue is handled up to about this multiplicity. Each copy costs one application. */
 const COPIES = 16;
 
-class TooSlow extends Error {}
-
-export async function solveFolded(
-  course: Course,
+export async function folded(
+  monitor: Monitor,
   model: Model,
-  part: keyof typeof SIDES,
   shift: number,
+  side: Side,
   approximateInverse: PreconditionerFunction,
-): Promise<Answer> {
-  const invertM = await exactInverse(course, model);
-  refuseConstraints(course.options, `which: '${part}' and a preconditioner function`);
-  if (course.options.verify) {
+): Promise<Transform> {
+  const { job, options, k } = monitor;
+  // An inexact inverse of M inside Q would change the eigenvectors.
+  const invertM = await invertMass(job, model);
+  if (invertM === null) {
     throw invalidOption(
-      `verify with which: '${part}' factorises A - shift M, so leave the preconditioner function out.`,
+      'a preconditioner function for interior eigenvalues needs a positive definite M. Pass sparse matrices, and leave it out.',
     );
   }
-  course.preconditioner = { name: 'function', shift: model.valueUnit * shift, applications: 0 };
-  course.explain("the folded form, with T = C M C from the user's C.");
-  const { C, dominant } = await tame(
-    course.job,
-    model.pencil,
-    wrapInverse(course, model, approximateInverse),
-    course.k + COPIES,
-  );
-  const folding = new Folding(course, model, shift, C, invertM);
-  const side = SIDES[part];
-  if (side === 0) return folding.nearest(course.k, dominant ?? folding.given);
-  if (dominant) return folding.bothSides(side, dominant);
-  const answer = await folding.oneSide(side).catch((error) => {
-    if (!(error instanceof Unbounded || error instanceof IndefiniteMass || error instanceof TooSlow)) throw error;
+  refuseConstraints(options, 'a shift and a preconditioner function');
+  if (options.verify)
+    throw invalidOption('verify at a shift factorises A - shift M, so leave the preconditioner function out.');
+  monitor.preconditioner = { name: 'function', shift: model.valueUnit * shift };
+  monitor.explain("the folded form, with T = C M C from the user's C.");
+  const { C, dominant } = await tame(job, model.pencil, wrapInverse(monitor, model, approximateInverse), k + COPIES);
+  const folding = new Folding(monitor, model, shift, C, invertM);
+  const start = dominant ?? monitor.load('start', model.pencil);
+  if (side === 0 || dominant) return folding.bothSides(side, start);
+  return withFallback(folding.oneSide(side, start), async (error) => {
+    const stuck = error instanceof Unfinished && error.failure !== 'out of steps';
+    if (!(stuck || error instanceof Unbounded || error instanceof IndefiniteMass)) return undefined;
+    monitor.explain('an eigenvalue lies too near the shift for the one-sided form, so both sides are searched.');
+    return folding.bothSides(side);
   });
-  if (answer && (!answer.failure || answer.failure === 'out of steps')) return answer;
-  course.explain('an eigenvalue lies too near the shift for the one-sided form, so both sides are searched.');
-  return folding.bothSides(side);
 }
 
 class Folding {
-  readonly given?: Block;
-
   constructor(
-    private readonly course: Course,
+    private readonly monitor: Monitor,
     private readonly model: Model,
     private readonly shift: number,
     private readonly C: LinearMap,
     private readonly invertM?: LinearMap,
-  ) {
-    this.given = course.load('start', model.pencil);
-  }
+  ) {}
 
   /** An eigenvalue this near the shift is on neither side. */
   private get tie(): number {
     return TIE * Math.abs(this.shift) + TIE_AT_ZERO * this.model.pencil.typical;
   }
 
-  nearest(k: number, first?: Block): Promise<Answer> {
-    const { course, model, shift } = this;
-    const { pencil } = model;
-    return refine(course, async (tol, start = first) => {
-      const round = await this.round(0, shift, k, tol, start);
-      if (round.failure || allPass(round.pairs, course.tol)) return round;
-      const X = round.pairs.vectors;
-      await unfold(course.job, pencil, this.timesK(shift), X, UNFOLDABLE * (pencil.typical + Math.abs(shift)));
-      return this.withPairs(round, X, k);
-    });
-  }
-
-  oneSide(side: 1 | -1): Promise<Answer> {
-    const { course, model } = this;
+  oneSide(side: 1 | -1, start?: Block): Transform {
+    const { job, k, tol, options } = this.monitor;
     const pole = this.shift + side * this.tie;
-    return refine(course, async (tol, start = this.given) => {
-      const round = await this.round(side, pole, course.k, tol, start);
-      const { vectors, measures } = round.pairs;
-      const beyond = measures.filter(({ value }) => side * (value - pole) > 0).length;
-      if (round.failure) return round;
-      if (beyond < course.k) {
-        if (!allPass(round.pairs, course.tol)) return { ...round, failure: 'stalled' };
-        throw tooFew(course.k, beyond, side, model.valueUnit * this.shift);
-      }
-      if (allPass(round.pairs, course.tol)) return round;
+    const toUser = async ({ vectors, order }: Found) => {
+      const found = await this.ritzPairs(gatherColumns(job, vectors, order));
+      if (allPass(found, tol)) return found;
       // Q hardly sees an eigenvector at the shift, and one product with K removes it.
-      const purged = Block.allocate(course.job, vectors, vectors.count);
-      this.timesK(pole)(vectors, purged);
-      return this.withPairs(round, purged, course.k);
+      const purged = Block.allocate(job, vectors, found.vectors.count);
+      this.timesK(pole)(found.vectors, purged);
+      return this.ritzPairs(purged);
+    };
+    return mapped(this.lowest(side, pole, k, start), tol, toUser, (found) => {
+      const beyond = found.measures.filter(({ value }) => side * (value - pole) > 0).length;
+      if (beyond < this.requireAll(found, k)) throw tooFew(k, beyond, side, options.shift);
+      return k;
     });
   }
 
-  /** Takes ever more of the nearest pairs, until k of them lie on this side. */
-  async bothSides(side: 1 | -1, first?: Block): Promise<Answer> {
-    const { course, model, shift } = this;
-    const { k } = course;
-    let start = first;
-    for (let count = 2 * k + 2; ; count *= 2) {
-      const answer = await this.nearest(Math.min(count, model.pencil.n), start);
-      const { measures, order, vectors } = answer.pairs;
-      const beyond = order.filter((place) => side * (measures[place].value - shift) > this.tie);
-      const pairs = { vectors, measures, order: side > 0 ? beyond.slice(0, k) : beyond.slice(-k) };
-      if (answer.failure || beyond.length >= k) return { ...answer, pairs };
-      if (count >= model.pencil.n) throw tooFew(k, beyond.length, side, model.valueUnit * shift);
-      if (count > k + MOST_PASSED_OVER) return { ...answer, pairs, failure: 'stalled' };
-      start = vectors;
-    }
+  /** Takes the nearest pairs, and ever more of them until k lie on this side. */
+  bothSides(side: Side, start?: Block): Transform {
+    const { monitor, model, shift } = this;
+    const { job, k, tol, options } = monitor;
+    const { pencil } = model;
+    const inner = this.lowest(0, shift, side ? Math.min(2 * k + 2, pencil.n) : k, start);
+    const toUser = async ({ vectors, order }: Found) => {
+      let found = await this.ritzPairs(gatherColumns(job, vectors, order));
+      if (!allPass(found, tol)) {
+        await unfold(job, pencil, this.timesK(shift), found.vectors, UNFOLDABLE * (pencil.typical + Math.abs(shift)));
+        found = await this.ritzPairs(found.vectors);
+      }
+      const beyond = found.order.filter((place) => !side || side * (found.measures[place].value - shift) > this.tie);
+      return { ...found, order: side < 0 ? beyond.slice(-k) : beyond.slice(0, k) };
+    };
+    return mapped(inner, tol, toUser, (found) => {
+      if (found.order.length === k || !side) return this.requireAll(found, inner.k);
+      if (inner.k === pencil.n) throw tooFew(k, found.order.length, side, options.shift);
+      if (inner.k > k + MOST_PASSED_OVER) throw new Unfinished('stalled');
+      return Math.min(2 * inner.k, pencil.n);
+    });
   }
 
-  /** One search on a folded pencil, and the Ritz pairs that it gives for the user's. */
-  private async round(side: Side, pole: number, k: number, tol: number, start?: Block): Promise<Round> {
-    const { course, model, C } = this;
-    const { job } = course;
+  /** Unfolding may lose a vector. */
+  private requireAll({ measures }: Found, count: number): number {
+    if (measures.length < count) throw new Unfinished('stalled');
+    return count;
+  }
+
+  private lowest(side: Side, pole: number, k: number, start?: Block): Lowest {
+    const { monitor, model, C } = this;
+    const { job, history } = monitor;
     const { pencil, valueUnit } = model;
     const toValue = (theta: number) => valueUnit * (side ? pole - side / theta : pole + Math.sqrt(Math.abs(theta)));
-    const request = { k, tol, start, toValue };
-    const found = lockFor(course, foldedPencil(job, pencil, pole, side, this.invertM), request);
-    const T = { apply: chain(job, C, timesMass(pencil), C), exact: false };
-    const deadline = side ? course.history.length + ONE_SIDED_STEPS * (k + 6) : Infinity;
-    const { failure } = await searchLowest(course, found, T, request, async () => {
-      if (course.history.length > deadline) throw new TooSlow();
-    });
-    const X = Block.allocate(job, pencil, found.count);
-    copyBlock(job, found.vectors, X);
-    return this.withPairs({ start: found.vectors, failure }, X, k);
+    const apply = chain(job, C, timesMass(pencil), C);
+    const deadline = side ? history.length + ONE_SIDED_STEPS * (k + 6) : Infinity;
+    const T: Guide = {
+      name: 'function',
+      exact: false,
+      apply,
+      async review() {
+        if (history.length > deadline) throw new Unfinished('uncertified');
+      },
+      stepCost: () => 0,
+      forCurvature: () => ({ T: { apply } }),
+    };
+    const folded = foldedPencil(job, pencil, pole, side, this.invertM);
+    return new Lowest(monitor, { pencil: folded, T, k, tol: MARGIN * monitor.tol, start, toValue });
   }
 
-  private async withPairs({ start, failure }: Pick<Round, 'start' | 'failure'>, X: Block, k: number): Promise<Round> {
-    const { vectors, measures } = await rayleighRitz(this.course.job, this.model.pencil, X);
-    const order = range(measures.length).sort((i, j) => measures[i].value - measures[j].value);
-    const lost = order.length < k ? 'stalled' : undefined;
-    return { pairs: { vectors, measures, order }, start, verified: false, failure: failure ?? lost };
+  private async ritzPairs(X: Block): Promise<Found> {
+    const { vectors, measures } = await rayleighRitz(this.monitor.job, this.model.pencil, X);
+    return { vectors, measures, order: range(measures.length).sort((i, j) => measures[i].value - measures[j].value) };
   }
 
   /** inverse(M) (A - pole M). */
   private timesK(pole: number): LinearMap {
-    const { job } = this.course;
+    const { job } = this.monitor;
     return chain(job, shiftedOperator(job, this.model.pencil, pole).apply, this.invertM);
   }
 }
 
-/** An inexact inverse of M inside Q would change the eigenvectors. */
-async function exactInverse({ job }: Course, model: Model): Promise<LinearMap | undefined> {
-  const { M } = model;
-  const inverse = M?.free ? await invertOperator(job, M, 'M') : await invertMass(job, model, 0);
-  if (inverse !== null) return inverse;
-  if (!M?.free) await checkMassExactly(job, model);
-  throw invalidOption(
-    'a preconditioner function for interior eigenvalues needs a positive definite M. Pass sparse matrices, and leave it out.',
-  );
-}
-
 /** C is Hermitian and indefinite. It works on copies, and is scaled so that C M C stays in range. */
-function wrapInverse(course: Course, { pencil }: Model, inverse: PreconditionerFunction): LinearMap {
+function wrapInverse(monitor: Monitor, { pencil }: Model, inverse: PreconditionerFunction): LinearMap {
   const r = new Float64Array(pencil.complex ? 2 * pencil.n : pencil.n);
   const z = new Float64Array(r.length);
   const largest = (x: Float64Array) => x.reduce((most, entry) => Math.max(most, Math.abs(entry)), 0);
   let unit = 0;
+  const counter = { products: 0 };
+  monitor.count(counter, 'T');
   return (R, Z) => {
     for (let j = 0; j < R.count; j++) {
       r.set(R.vector(j));
@@ -202,7 +183,7 @@ function wrapInverse(course: Course, { pencil }: Model, inverse: PreconditionerF
       if (before > 0) unit ||= 2 ** Math.round(Math.log2(after / before));
       Z.vector(j).set(z);
     }
-    scaleBlock(course.job, Z, 1 / (unit || 1));
-    course.preconditioner.applications += R.count;
+    scaleBlock(monitor.job, Z, 1 / (unit || 1));
+    counter.products += R.count;
   };
 }

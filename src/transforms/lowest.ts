@@ -1,149 +1,232 @@
-// The lowest pairs of a pencil. Every class of problem but the sliced ones ends here.
-import type { Job } from '../../threads/job.js';
-import { verifyLowest } from '../completeness/verify.js';
-import { searchBytes } from '../engines/memory.js';
-import type { Block } from '../linalg/block.js';
-import type { Pencil } from '../linalg/pencil.js';
-import type { Measure } from '../linalg/residual.js';
+// The lowest pairs of a definite pencil, by any method and preconditioner. The largest are the lowest of -A.
+import { LowestCertifier } from '../completeness/lowest.js';
+import { Block } from '../linalg/block.js';
+import { range } from '../linalg/dense.js';
+import { gatherColumns } from '../linalg/maps.js';
+import { freedoms, type Pencil } from '../linalg/pencil.js';
+import { measureAll } from '../linalg/ritz.js';
 import { NotFinite } from '../linalg/subspace.js';
-import { invalidOption } from '../linalg/values.js';
-import { METHODS, type MethodName, methodFor, nameOf } from '../methods/index.js';
-import type { Method, Progress } from '../methods/method.js';
-import { WORST_ROUNDING } from '../methods/stopping.js';
-import type { SolveOptions } from '../options.js';
-import { hasStiffFreePart, isLaplacianLike } from '../problem/contrast.js';
-import { countUnder } from '../problem/inertia.js';
+import { copyBlock } from '../linalg/tall.js';
+import { davidson } from '../methods/davidson.js';
+import { lanczos } from '../methods/lanczos.js';
+import { lopcg2 } from '../methods/lopcg2.js';
+import type { Method, Outcome, Progress, Task } from '../methods/method.js';
+import { LOCKING_MARGIN, passes, ROUNDING, WORST_ROUNDING } from '../methods/stopping.js';
+import { tpcga } from '../methods/tpcga.js';
+import { chooseMethod } from '../policy/method.js';
+import { invertMass } from '../problem/mass.js';
 import type { Model } from '../problem/model.js';
-import { lowerBound } from '../problem/shift.js';
-import { checkFiniteCount } from '../solve/mass-check.js';
-import type { Answer, Course } from '../solve/monitor.js';
-import { Locked } from '../solve/pairs.js';
-import type { Preconditioning } from '../solve/preconditioning.js';
-import { hasEntries } from '../solve/refusals.js';
-import { Restricted } from '../solve/restricted.js';
-import { Search, type SearchSettings } from '../solve/search.js';
+import { type Monitor, Unfinished } from '../solve/monitor.js';
+import { type Found, Pairs } from '../solve/pairs.js';
+import { Escalation, type Guide, type Preconditioning } from '../solve/preconditioning.js';
+import type { Proof, Transform } from './transform.js';
 
-export interface Request extends Pick<SearchSettings, 'countUnder' | 'mayBeBlind' | 'makeExact'> {
+/** Each rotation starts from the last one's pairs. Those that are still short after this many have stalled. */
+const MAX_ROTATIONS = 2;
+
+/** Pairs beyond the k-th that are kept, so that the certification need not find them again. */
+const SPARE = 8;
+
+/** The further pairs with which a block takes over from a run that has stalled. */
+const NEIGHBOURS = 3;
+
+export interface Request {
+  /** With the user's constraints. */
+  pencil: Pencil;
+  /** The model whose pencil that is, if there is one. */
+  model?: Model;
+  T: Guide;
   k: number;
   tol: number;
   start?: Block;
-  constraints?: Block;
   /** The user's eigenvalue for one of the pencil's. */
   toValue(theta: number): number;
 }
 
-/** Room for k pairs, with one place more for a probe. */
-export function lockFor({ job }: Course, pencil: Pencil, { k, constraints }: Request): Locked {
-  const found = new Locked(job, pencil, k + 1, constraints);
-  checkFreedoms(found, k);
-  return found;
+/** Builds T, and lets the monitor follow what becomes of it. */
+export async function prepareFor(
+  monitor: Monitor,
+  request: Request & { T: Preconditioning },
+  lanczos = false,
+): Promise<void> {
+  const { T, k, tol, pencil, toValue } = request;
+  const report = (reason: string | undefined, name: string, shift: number) => {
+    if (reason) monitor.explain(reason);
+    monitor.preconditioner = { name, shift: toValue(shift) };
+  };
+  monitor.job.meter.enter('preconditioner');
+  monitor.count(T, 'T');
+  await T.prepare({ k, tol, lanczos, constraints: pencil.constraints, report });
 }
 
-export function checkFreedoms({ constraintCount, pencil }: Locked, k: number): void {
-  const left = pencil.n - constraintCount;
-  if (k > left) throw invalidOption(`k is ${k}, but ${constraintCount} constraints leave only ${left} eigenvalues.`);
-}
+export class Lowest implements Transform {
+  readonly pairs: Pairs;
+  k: number;
+  tol: number;
+  private start?: Block;
+  private readonly certifier: LowestCertifier;
+  /** How many pairs to seek beside those found, after the certification has shown that some were skipped. */
+  private skipped = 0;
+  private last: Pick<Outcome, 'guards' | 'form'> = {};
+  private invertM?: Task['invertM'] | null;
+  /** Some pair was measured with others locked, which hides the part of its residual along them. */
+  private deflatedMeasures = false;
 
-/** With a preconditioner that is built from the model, and may change on the way. */
-export async function solveLowest(course: Course, model: Model, T: Preconditioning, request: Request): Promise<Answer> {
-  const { job, options } = course;
-  const { k, tol } = request;
-  // A method that was asked for by name keeps the normal start, on which methods are compared.
-  const positiveMode = model.positiveMode && (options.method ?? 'auto') === 'auto';
-  const found = lockFor(course, { ...model.pencil, positiveMode }, request);
-  await checkFiniteCount(job, model, k, found.constraintCount);
-  job.meter.enter('preconditioner');
-  await T.prepare({ k, tol });
-  const { constraints } = found.pencil;
-  const restricted = constraints && new Restricted(job, T, constraints);
-  await restricted?.renew();
-  const countable = hasEntries(model) && !constraints && !model.pencil.constraints;
-  const count = async (x: number) =>
-    countable && T.exact && job.freeBytes > job.session.bytes ? countUnder(job, model, x) : undefined;
-  const makeExact = () => T.makeExact().finally(() => restricted?.renew());
-  const mayBeBlind = (measures: Measure[]) => {
-    // Nothing lies under the zeros of a graph.
-    const lowest = measures.every(({ value, energy }) => value - lowerBound(model) <= WORST_ROUNDING * energy);
-    const softest = measures.reduce((least, { energy }) => Math.min(least, energy), Infinity);
-    let stiff: boolean | undefined;
-    const doubted = (name: string) => {
-      if (lowest || name === 'cholesky') return false;
-      if (name === 'amg' && !isLaplacianLike(model)) return true;
-      stiff ??= hasStiffFreePart(job, model, softest);
-      return stiff;
+  constructor(
+    private readonly monitor: Monitor,
+    private readonly request: Request,
+  ) {
+    ({ k: this.k, tol: this.tol, start: this.start } = request);
+    // A method that was asked for by name keeps the normal start, on which methods are compared.
+    const positiveMode = request.model?.positiveMode && (monitor.options.method ?? 'auto') === 'auto';
+    this.pairs = new Pairs(monitor.job, { ...request.pencil, positiveMode }, request.k);
+    this.pairs.reserve(request.k);
+    this.certifier = new LowestCertifier(monitor, request, this.pairs);
+  }
+
+  async search(): Promise<void> {
+    const { monitor, pairs, k, start, skipped } = this;
+    monitor.job.meter.enter('iteration');
+    this.start = undefined;
+    this.skipped = 0;
+    const count = Math.max(k, pairs.count + skipped);
+    const method = this.methodFor(count - pairs.count, pairs.count > 0);
+    await this.fill(method, count, start).catch((error) => {
+      if (error instanceof Escalation && error.to !== 'cholesky') return this.refill(this.methodFor(k));
+      if (!(error instanceof Unfinished && error.failure === 'stalled')) throw error;
+      // Close values hold up a single vector, and copies that agree to rounding hold up a block.
+      const isBlock = method.batch > 1 && method.run !== lanczos.run;
+      return this.refill(isBlock ? tpcga : davidson, undefined, isBlock ? 0 : NEIGHBOURS);
+    });
+    pairs.remove(pairs.order.slice(k + SPARE));
+    await this.settle();
+  }
+
+  async certify(): Promise<Proof | undefined> {
+    const verdict = await this.certifier.certify(this.k, this.tol, this.last);
+    if (typeof verdict === 'string') return verdict;
+    ({ skipped: this.skipped, start: this.start } = verdict);
+    return undefined;
+  }
+
+  async back(): Promise<Found> {
+    if (this.deflatedMeasures) await this.measure();
+    const { vectors, measures, order } = this.pairs;
+    return { vectors, measures, order: order.slice(0, this.k) };
+  }
+
+  /** The next search finds all pairs again, to this tolerance. */
+  tighten(tol: number): void {
+    this.tol = tol;
+    this.start = this.release();
+  }
+
+  /** Takes the vectors out of the store. */
+  release(): Block {
+    const { pairs } = this;
+    const vectors = gatherColumns(this.monitor.job, pairs.vectors, pairs.order);
+    pairs.remove(range(pairs.count));
+    return vectors;
+  }
+
+  private methodFor(k: number, more = false): Method {
+    const { monitor, request } = this;
+    const { name, method, reason } = chooseMethod(monitor, request, k);
+    if (more) return k === 1 && name === 'tpcga' ? lopcg2 : method;
+    monitor.method = name;
+    if (reason) monitor.explain(reason);
+    return method;
+  }
+
+  /** Measures all pairs against the pencil itself, and rotates them among each other if that shows one short. */
+  private async settle(): Promise<void> {
+    for (let round = 0; this.deflatedMeasures; round++) {
+      const deflated = await this.measure();
+      const { measures } = this.pairs;
+      // A rotation takes out only what locking has hidden, so it cannot help a pair whose own run ended at that level.
+      const rounding = (j: number) =>
+        round === 0 ? Math.min(Math.max(ROUNDING, 2 * deflated[j].backward), WORST_ROUNDING) : WORST_ROUNDING;
+      if (measures.length >= this.k && measures.every((measure, j) => passes(measure, this.tol, rounding(j)))) return;
+      if (round === MAX_ROTATIONS) throw new Unfinished('stalled');
+      await this.refill({ ...davidson, batch: Math.max(this.k, measures.length) }, 1);
+    }
+  }
+
+  /** Resolves to the measures that it replaces. */
+  private async measure() {
+    const { pairs } = this;
+    const before = [...pairs.measures];
+    await pairs.orthogonalise(this.tol);
+    const values = pairs.measures.map(({ value }) => value);
+    pairs.measures.splice(0, Infinity, ...(await measureAll(this.monitor.job, pairs.pencil, pairs.vectors, values)));
+    this.deflatedMeasures = false;
+    return before;
+  }
+
+  /** Finds all pairs again, starting from those that it has. */
+  private async refill(method: Method, margin?: number, more = 0): Promise<void> {
+    const start = this.release();
+    await this.fill(method, Math.min(Math.max(this.k + more, start.count), freedoms(this.pairs.pencil)), start, margin);
+    this.monitor.job.free(start.data);
+  }
+
+  private async fill(method: Method, count: number, start?: Block, given?: number): Promise<void> {
+    const { pairs } = this;
+    for (const first = pairs.count; pairs.count < count; ) {
+      const before = pairs.count;
+      const unused = start && start.count > before - first ? start.columns(before - first) : undefined;
+      const margin = given ?? (before === 0 && count <= method.batch ? 1 : LOCKING_MARGIN);
+      await this.run(
+        method,
+        { k: Math.min(method.batch, count - before), tol: margin * this.tol, start: unused },
+        count,
+      );
+      if (pairs.count > before) continue;
+      if (before < this.k) throw new Unfinished('stalled');
+      return;
+    }
+  }
+
+  private async run(method: Method, task: Pick<Task, 'k' | 'tol' | 'start'>, count: number): Promise<void> {
+    const { monitor, pairs } = this;
+    const { T, model, toValue } = this.request;
+    monitor.requireSteps();
+    if (method.run === lanczos.run && model) this.invertM ??= await invertMass(monitor.job, model);
+    const [found, pencil] = [pairs.count, pairs.deflated];
+    const observe = async (progress: Progress) => {
+      const whole = { ...progress, converged: found + progress.converged };
+      const goOn = await monitor.record(whole, toValue(progress.measure.value));
+      if (goOn) await T.review(whole, count - whole.converged);
+      return goOn;
     };
-    return { now: doubted(T.name), earlier: T.replaced.some(doubted) };
-  };
-  const search = await searchLowest(
-    course,
-    found,
-    restricted ?? T,
-    { ...request, countUnder: count, makeExact, mayBeBlind },
-    async (progress, wanted) => {
-      await T.review(progress, wanted);
-      await restricted?.renew();
-    },
-  );
-  const verified = options.verify === true && (await verifyLowest(course, model, search, k));
-  course.preconditioner = { name: T.name, shift: request.toValue(T.shift), applications: T.applications };
-  course.explain(...T.reasons);
-  return { pairs: found, verified, failure: search.failure };
-}
-
-/** Fills `found` with the lowest pairs of its pencil. `review` sees each step. */
-export async function searchLowest(
-  course: Course,
-  found: Locked,
-  T: SearchSettings['T'],
-  { k, tol, start, toValue, countUnder, mayBeBlind, makeExact }: Request,
-  review?: (progress: Progress, wanted: number) => Promise<void>,
-): Promise<Search> {
-  const { job, options, random } = course;
-  const { name, method, reason } = chooseMethod(job, found.pencil, { ...options, k });
-  course.method = name;
-  if (reason) course.explain(reason);
-  job.meter.enter('iteration');
-  const observe = async (progress: Progress, wanted: number) => {
-    const goOn = await course.record(progress, toValue(progress.measure.value));
-    if (goOn) await review?.(progress, wanted);
-    return goOn;
-  };
-  const search = new Search(job, found, {
-    method,
-    T,
-    tol,
-    random,
-    maxSteps: course.maxSteps,
-    observe,
-    countUnder,
-    mayBeBlind,
-    makeExact,
-  });
-  try {
-    await search.findLowest(k, start);
-  } catch (error) {
-    if (!(error instanceof NotFinite)) throw error;
-    search.failure = 'overflow';
+    const job = monitor.job.scope();
+    try {
+      const extras = { found, invertM: this.invertM ?? undefined, outline: T.outline, random: monitor.random };
+      const { vectors, measures, guards, form, failure } = await method.run({
+        ...task,
+        ...extras,
+        job,
+        pencil,
+        T,
+        observe,
+      });
+      pairs.add(vectors, measures);
+      this.deflatedMeasures ||= found > 0;
+      if (failure) throw new Unfinished(failure);
+      this.keep(guards, form);
+    } catch (error) {
+      throw error instanceof NotFinite ? new Unfinished('overflow') : error;
+    } finally {
+      job.close();
+    }
   }
-  return search;
-}
 
-function chooseMethod(
-  job: Job,
-  pencil: Pencil,
-  { k = 1, method = 'auto' }: SolveOptions,
-): { name: MethodName; method: Method; reason?: string } {
-  if (method !== 'auto') return { name: nameOf(method), method: methodFor(method) };
-  if (k === 1) return { name: 'tpcga', method: METHODS.tpcga, reason: 'tpcga, the default for one pair.' };
-  const fits = (candidate: Method) =>
-    searchBytes(pencil, pencil.M !== undefined, candidate, Math.min(k, candidate.batch)) < 0.9 * job.freeBytes;
-  // A request for most of a small spectrum is one dense solve.
-  const whole = { ...METHODS.davidson, batch: 2 * k > pencil.n ? k : METHODS.davidson.batch };
-  if (fits(whole)) return { name: 'davidson', method: whole, reason: 'davidson, the default for several pairs.' };
-  for (let batch = Math.min(k, whole.batch) >> 1; batch > 1; batch >>= 1) {
-    const smaller = { ...whole, batch };
-    if (fits(smaller))
-      return { name: 'davidson', method: smaller, reason: `davidson, ${batch} pairs at a time to fit in memory.` };
+  private keep(guards: Block | undefined, form: Outcome['form']): void {
+    const { job } = this.monitor;
+    if (this.last.guards) job.free(this.last.guards.data);
+    this.last = { form };
+    if (!guards?.count || 4 * guards.data.byteLength > job.freeBytes) return;
+    this.last.guards = Block.allocate(job, guards, Math.min(guards.count, SPARE));
+    copyBlock(job, guards.columns(0, this.last.guards.count), this.last.guards);
   }
-  return { name: 'lopcg2', method: METHODS.lopcg2, reason: 'lopcg2, one pair at a time to fit in memory.' };
 }

@@ -16,7 +16,7 @@ test.each([
 ])('%j gives its part of the spectrum', async (flags, exact) => {
   const { values, verified } = await solve(BOX, ...flags);
   expectValues(values, exact);
-  expect(verified).toBe(!flags.includes('largest'));
+  expect(verified).toBe(true);
 });
 
 test('a complex file gives complex vectors, which serve as a start', async () => {

@@ -48,7 +48,7 @@ describe('an operator on the calling thread', () => {
     };
     const result = await eigs(asOperator(pencil.A), { M: asOperator(pencil.M), k: 4, preconditioner });
     expectEigenpairs(pencil, result, denseSpectrum(pencil).slice(0, 4));
-    expect(result.stats.products.T).toBe(calls);
+    expect(result.stats.products.T + result.stats.certification.products.T).toBe(calls);
   });
 
   test('that throws rejects the call with that very error, and the next call works', async () => {

@@ -213,7 +213,7 @@ function weakEdges(draw, n) {
     model.mode(0, 0);
   }
   for (const mode of model.modes) mode.blur += 8 * ZERO;
-  return model.with({ needs: 'diagonal' });
+  return model.with({ needs: 'diagonal', loose: true });
 }
 
 /** A Laplacian with Gaussian weights of random distances. Only its lowest value is known. */
@@ -225,7 +225,7 @@ function gaussianWeights(draw, n) {
   grid.A.each((i, j) => i !== j && model.A.spring(i, j, weight()));
   for (let i = 0; i < model.n; i++) model.apart.add(i);
   model.mode(0, (8 * ZERO) / ROUNDING);
-  return model.with({ needs: 'factor', knows: 'lowest' });
+  return model.with({ needs: 'factor', knows: 'lowest', loose: true });
 }
 
 /** Each constraint cos t u + sin t v, for modes u and v, leaves in their place the mode cos t v - sin t u. */

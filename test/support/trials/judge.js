@@ -58,8 +58,8 @@ function normBeside(r, reactions, sizes) {
 }
 
 /** |diag A| + |λ| |diag M|. A multiplier's row has neither, and gets the size that elimination would leave there. */
-function rowSizes(A, stiffness, mass, value) {
-  const own = stiffness.map((entry, i) => Math.abs(entry) + Math.abs(value * mass[i]));
+function rowSizes(A, stiffness, mass, value, floor) {
+  const own = stiffness.map((entry, i) => Math.max(Math.abs(entry), floor * mass[i]) + Math.abs(value * mass[i]));
   const sizes = own.slice();
   eachEntry(A, (i, j, re, im) => {
     if (own[i] === 0 && own[j] > 0) sizes[i] += (re * re + im * im) / own[j];
@@ -72,10 +72,12 @@ export function residualFault({ A, M, constraints = [], traits = {} }, { tol = 1
   const [stiffness, mass] = [diagonalOf(A, A.n), diagonalOf(M, A.n)];
   const reactions = constraints.map((y) => times(M, y)).flatMap((v) => (v.length > A.n ? [v, turned(v)] : [v]));
   const hasMassNorm = traits.definiteAt === undefined && mass.every((entry) => entry > 0);
+  // Beside loose rows, the manual counts every row as having at least the mean stiffness.
+  const floor = traits.loose ? stiffness.reduce((sum, entry, i) => sum + entry / mass[i], 0) / A.n : 0;
   for (const [j, x] of vectors.entries()) {
     const [value, Mx] = [values[j], times(M, x)];
     const r = times(A, x).map((entry, i) => entry - value * Mx[i]);
-    const sizes = rowSizes(A, stiffness, mass, value);
+    const sizes = rowSizes(A, stiffness, mass, value, floor);
     const error = normBeside(r, reactions, sizes);
     const backward = error / Math.sqrt(dot(x, x, sizes));
     // Where M gives no norm, the weaker test that the usual one implies, as the sizes are at least |λ| diag M.

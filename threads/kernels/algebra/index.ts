@@ -1,6 +1,5 @@
 export { applyGram, applyResiduals } from './applied';
 export { combine } from './combine';
-export { largestRatio, localExtremes } from './extremes';
 export { advance, measure } from './fused';
 export { gram } from './gram';
 export { mix } from './mix';

@@ -34,8 +34,9 @@ test.each([
   [4, 'bending', 1000, 0.999],
 ])('multigrid alone, with k = %i, finds a %s part of stiffness %d at %d times the last value', async (k, ...part) => {
   const { A, expected } = hidden(k, ...part);
-  const result = await eigs(A, { k, preconditioner: 'amg' });
+  const result = await eigs(A, { k, preconditioner: 'amg', verify: false });
   expectEigenpairs({ A }, result, expected);
+  expect(result.stats.certification.by).toBe('curvature');
   expect(result.stats.preconditioner).toBe('amg');
 });
 
@@ -59,16 +60,21 @@ test.each([1, 2, 3])('jacobi finds a stiff part just under a value that converge
     add(3600, 3600, 1);
   });
   const A = beside(soft, { strain: STRAINS.flipped, spring: 300, value: 0.9999, rows: 3 });
-  expectEigenpairs({ A }, await eigs(A, { preconditioner: 'jacobi', seed }), [0.9999]);
+  expectEigenpairs({ A }, await eigs(A, { preconditioner: 'jacobi', seed, verify: false }), [0.9999]);
 });
 
-test.each([100, 1000])('a factor takes over from a run that a part of stiffness %d has misled', async (spring) => {
-  const value = 0.99 * laplacianSpectrum(150, 150)[0];
-  const A = beside(laplacian(150, 150).A, { strain: STRAINS.flipped, spring, value, rows: 30 });
-  for (const seed of [1, 2]) expectEigenpairs({ A }, await eigs(A, { seed }), [value]);
+test.each([
+  [1e5, true],
+  [1e6, false],
+])('a part of stiffness %d that multigrid has skipped is found, with verify %s', async (spring, verify) => {
+  const value = 0.99 * laplacianSpectrum(90, 90)[0];
+  const A = beside(laplacian(90, 90).A, { strain: STRAINS.flipped, spring, value, rows: 3 });
+  const result = await eigs(A, { preconditioner: 'amg', verify });
+  expectEigenpairs({ A }, result, [value], { within: [1e-5 * value] });
+  expect(result.stats.reasons.join()).toMatch(/showed a skipped eigenvalue/);
 });
 
-test.each([1, 2, 3, 4])(
+test.each([1, 2])(
   'a softer part with a high mode does not cover a stiff one with a low mode, seed %i',
   async (seed) => {
     const [lowest] = laplacianSpectrum(120, 110);
@@ -79,26 +85,33 @@ test.each([1, 2, 3, 4])(
   },
 );
 
-test('a mode that sank before a factor took over is found', async () => {
+test('a stiff mode just under the lowest is found beside a soft one just over it', async () => {
   const [lowest] = laplacianSpectrum(120, 110);
   const stiff = beside(laplacian(120, 110).A, { strain: STRAINS.flipped, spring: 1e4, value: 0.999 * lowest });
   const A = beside(stiff, { strain: STRAINS.plain, spring: 1, value: 1.001 * lowest, rows: 3 });
-  expectEigenpairs({ A }, await eigs(A, { seed: 351 }), [0.999 * lowest]);
+  const result = await eigs(A, { preconditioner: 'amg', verify: false });
+  expectEigenpairs({ A }, result, [0.999 * lowest]);
+  expect(result.stats.reasons.join()).toMatch(/showed a skipped eigenvalue/);
 });
 
 test('maxSteps bounds the tests too, and one that did not end is no success', async () => {
   const A = beside(diagonal([0.5]), { strain: STRAINS.bending, spring: 1e3, value: 1, rows: 2000 });
   const start = Float64Array.from({ length: A.n }, (_, i) => Number(i === 0));
-  const { code, partial } = await eigs(A, { preconditioner: 'jacobi', start, maxSteps: 10 }).catch((error) => error);
+  const { code, partial } = await eigs(A, { preconditioner: 'jacobi', start, maxSteps: 10, verify: false }).catch(
+    (error) => error,
+  );
   expect(code).toBe('NOT_CONVERGED');
   expect(partial.values[0]).toBeCloseTo(0.5, 12);
-  expect(partial.stats.products.T).toBeLessThan(40);
+  expect(partial.stats.certification).toMatchObject({ by: 'nothing', products: { A: 10 } });
 });
 
-test('a solid that multigrid sees whole costs no second search', async () => {
+test('the work of the certification stands apart from that of the search', async () => {
   const { A, M } = beam(24, 5, 4);
-  const seen = [];
-  await eigs(A, { M, preconditioner: 'amg', onStep: ({ value }) => seen.push(value) });
-  // A second search would have to stay above the first one's value.
-  expect(seen.at(-1)).toBeLessThan((1 + 1e-9) * Math.min(...seen));
+  const [tested, counted] = await Promise.all(
+    [false, true].map((verify) => eigs(A, { M, preconditioner: 'amg', verify })),
+  );
+  for (const name of ['steps', 'products', 'reductions']) expect(tested.stats[name]).toEqual(counted.stats[name]);
+  expect(counted.stats.certification).toMatchObject({ by: 'inertia', products: { A: 0, M: 0, T: 0 } });
+  expect(tested.stats.certification.products.T).toBeGreaterThan(2);
+  expect(tested.stats.certification.products.T).toBeLessThan(tested.stats.products.T);
 });

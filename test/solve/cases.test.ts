@@ -11,10 +11,13 @@ const json = (path) => JSON.parse(readFileSync(SHARED + path, 'utf8'));
 const MESSAGES = { 'A has a non-finite entry': /finite/ };
 
 describe.skipIf(!present)('faults reported against other solvers (skipped where their folder is absent)', () => {
-  test.each(present ? readdirSync(`${SHARED}cases`) : [''])('%s', async (name) => {
-    const { k, which, shift, start, expected, error, scale } = json(`cases/${name}/case.json`);
+  const casesIn = (folder) =>
+    (existsSync(SHARED + folder) ? readdirSync(SHARED + folder) : []).map((name) => `${folder}/${name}`);
+
+  test.each(present ? ['cases', 'failing/cases'].flatMap(casesIn) : [''])('%s', async (name) => {
+    const { k, which, shift, start, expected, error, scale } = json(`${name}/case.json`);
     const solve = async (verify) => {
-      const folder = `${SHARED}cases/${name}/`;
+      const folder = `${SHARED}${name}/`;
       const A = await readMatrix(`${folder}A.mtx`);
       const M = existsSync(`${folder}M.mtx`) ? await readMatrix(`${folder}M.mtx`) : undefined;
       return { A, M, result: await eigs(A, { M, k, which, shift, start, verify }) };
@@ -30,7 +33,8 @@ describe.skipIf(!present)('faults reported against other solvers (skipped where 
         expect(Math.abs(result.values[j] - value)).toBeLessThanOrEqual(1e-7 * Math.abs(value) + 1e-13 * scale);
       });
       expect(vectorFault({ A, M }, result)).toBeUndefined();
-      expect(result.verified).toBe(verify || which === 'nearest');
+      if (verify || which === 'nearest') expect(result.verified).toBe(true);
+      expect(result.stats.certification.by).not.toBe('nothing');
       expect((await solve(verify)).result.vectors).toEqual(result.vectors);
     }
   });

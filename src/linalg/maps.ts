@@ -1,9 +1,10 @@
 // Operators made from others.
 import type { Job } from '../../threads/job.js';
-import { Block } from '../linalg/block.js';
-import { setRealEntry } from '../linalg/dense.js';
-import type { Operator, Pencil } from '../linalg/pencil.js';
-import { copyBlock, dot, scaleVector, smallMatrix, subtractCombination } from '../linalg/tall.js';
+import { Block, type Shape } from './block.js';
+import { setRealEntry } from './dense.js';
+import type { Operator, Pencil } from './pencil.js';
+import { threeTerm } from './recurrence.js';
+import { copyBlock, dot, scaleVector, smallMatrix, subtractCombination } from './tall.js';
 
 /** y = f(x) for each vector of a block. x is not changed, and does not overlap y. */
 export type LinearMap = (x: Block, y: Block) => void;
@@ -79,14 +80,25 @@ export function scaled(job: Job, A: Operator, factor: number): Operator {
 export function shiftedOperator(job: Job, { A, M }: Pencil, shift: number): Operator {
   return operatorOf(
     (x, y) => {
-      A.apply(x, y);
-      if (!M) addMultiple(job, -shift, x, y);
-      else
-        withBlock(job, x, (Mx) => {
-          M.apply(x, Mx);
-          addMultiple(job, -shift, Mx, y);
-        });
+      if (M && shift !== 0) {
+        M.apply(x, y);
+        threeTerm(job, A, { alpha: 1, beta: 0, gamma: -shift }, x, y, y);
+      } else threeTerm(job, A, { alpha: 1, beta: -shift, gamma: 0 }, x, x, y);
     },
     A.work + (M?.work ?? 0),
   );
+}
+
+/** The reciprocals of some positive weights, laid out as a vector. */
+export function reciprocals(job: Job, shape: Shape, weight: (p: number) => number): Float64Array {
+  const { data, length } = Block.allocate(job, shape, 1);
+  for (let p = 0; p < length; p++) data[p] = 1 / weight(p);
+  return data;
+}
+
+/** The listed columns of X, in a new block. */
+export function gatherColumns(job: Job, X: Block, columns: number[]): Block {
+  const out = Block.allocate(job, X, columns.length);
+  columns.forEach((from, to) => void copyBlock(job, X.columns(from, 1), out.columns(to, 1)));
+  return out;
 }

@@ -1,12 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { verifyLowest } from '../../src/completeness/verify.js';
 import { laplacian } from '../../src/gallery/index.js';
 import { countBelow, eigs } from '../../src/index.js';
-import { copyBlock } from '../../src/linalg/tall.js';
-import { loadModel } from '../../src/problem/model.js';
-import { Course } from '../../src/solve/monitor.js';
-import { lockFor, searchLowest } from '../../src/transforms/lowest.js';
-import { Job } from '../../threads/job.js';
 import { combined } from '../support/classes.js';
 import { expectEigenpairs, expectRefusal } from '../support/expect.js';
 import { ascending, build, diagonal, eachEntry, laplacianSpectrum, torus, torusSpectrum } from '../support/pencils.js';
@@ -15,26 +9,18 @@ describe('verify', () => {
   const { A } = laplacian(8, 8, 8);
   const spectrum = laplacianSpectrum(8, 8, 8);
 
-  test.each([0, 2, 6])('catches a set without its pair %i, and finds that pair', async (removed) => {
-    const k = 7;
-    const job = Job.open({ threads: 1 });
-    try {
-      const model = await loadModel(job, A);
-      const course = new Course(job, { k, verify: true });
-      const request = { k: k + 1, tol: 1e-8, toValue: (theta) => theta };
-      const found = lockFor(course, model.pencil, request);
-      const T = { apply: (r, z) => copyBlock(job, r, z), exact: false };
-      const search = await searchLowest(course, found, T, request);
-      const values = () => found.order.map((place) => found.measures[place].value);
-      found.remove(found.order[removed]);
-      expect(values()[k - 1]).toBeCloseTo(spectrum[k], 9);
+  describe.each([true, false])('set to %s', (verify) => {
+    const { A: chain } = laplacian(400);
+    const mode = (j) => Array.from({ length: 400 }, (_, i) => Math.sin((Math.PI * j * (i + 1)) / 401));
 
-      expect(await verifyLowest(course, model, search, k)).toBe(true);
-      values().forEach((value, j) => void expect(value).toBeCloseTo(spectrum[j], 9));
-      expect(found.count).toBe(k);
-    } finally {
-      job.close();
-    }
+    test.each([
+      ['tpcga', 'jacobi'],
+      ['lanczos', 'none'],
+      ['lanczos', 'cholesky'],
+    ])('catches the pair that %s with %s skips from an exact higher one', async (method, preconditioner) => {
+      const result = await eigs(chain, { method, preconditioner, verify, start: [mode(2)] });
+      expectEigenpairs({ A: chain }, result, laplacianSpectrum(400).slice(0, 1));
+    });
   });
 
   test.each([1, 2, 3, 4, 6])('holds for k = %i, also where that cuts a cluster, at both ends', async (k) => {
@@ -45,8 +31,10 @@ describe('verify', () => {
     }
   });
 
-  test('is false unless asked for, and in a partial result', async () => {
-    expect((await eigs(A, { k: 2 })).verified).toBe(false);
+  test('is true unasked where a count is cheap, and false without a count or in a partial result', async () => {
+    expect(await eigs(A, { k: 2 })).toMatchObject({ verified: true, stats: { certification: { by: 'inertia' } } });
+    const tested = await eigs(A, { k: 2, verify: false });
+    expect(tested).toMatchObject({ verified: false, stats: { certification: { by: 'curvature' } } });
     const short = eigs(A, { k: 2, verify: true, maxSteps: 2, preconditioner: 'none' });
     expect((await expectRefusal(short, 'NOT_CONVERGED', /maxSteps/)).partial.verified).toBe(false);
   });
@@ -56,7 +44,7 @@ describe('verify', () => {
     const n = 3000;
     const M = combined(1, laplacian(n).A, -2 * laplacianSpectrum(n)[0]);
     const call = eigs(diagonal(Array.from({ length: n }, (_, i) => 1 + i)), { M, verify: true });
-    await expectRefusal(call, 'INVALID_MATRIX', /M is not positive definite.*Cholesky/);
+    await expectRefusal(call, 'INVALID_MATRIX', /M is not positive definite/);
   });
 
   test('counts the constrained problem, whether or not the constraints are eigenvectors', async () => {

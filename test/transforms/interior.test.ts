@@ -152,8 +152,12 @@ describe('a request', () => {
     [{ shift: 2, preconditioner() {} }, /left z zero/],
   ])('is refused by name: %j', (options, message) => expectRefusal(eigs(A, options), 'INVALID_OPTION', message));
 
-  test('for the largest values is refused where they are infinite', async () => {
-    const M = diagonal(Array.from({ length: A.n }, (_, i) => Number(i !== 7)));
-    await expectRefusal(eigs(A, { M, which: 'largest' }), 'INVALID_OPTION', /M is singular: row 7/);
+  test('for the largest values gets the finite ones', async () => {
+    // With every other mass of a chain gone, two springs act in series.
+    const M = diagonal(Array.from({ length: 121 }, (_, i) => i % 2));
+    const { values } = await eigs(laplacian(121).A, { M, k: 2, which: 'largest' });
+    for (const [j, value] of laplacianSpectrum(60).slice(-2).entries()) expect(values[j]).toBeCloseTo(value / 2, 11);
+    const free = eigs(asOperator(laplacian(121).A), { M, which: 'largest' });
+    await expectRefusal(free, 'INVALID_OPTION', /largest eigenvalue is infinite.*sparse matrices/);
   });
 });

@@ -1,0 +1,16 @@
+// The first of the trials that `npm run bench -- trials` runs by the thousand.
+import { expect, test } from 'vitest';
+import { eigs } from '../../src/index.js';
+import { NAMES, runTrial } from '../support/trials/trial.js';
+
+const ROUNDS = 5;
+
+test.each(NAMES)('pencils of the family %s give their known pairs', async (family) => {
+  const faults = [];
+  for (let round = 0; round < ROUNDS; round++) {
+    const seed = round * NAMES.length + NAMES.indexOf(family);
+    const { fault, description } = await runTrial(eigs, family, seed);
+    if (fault) faults.push(`1 --from ${seed} --family ${family} | ${description} | ${fault}`);
+  }
+  expect(faults).toEqual([]);
+});
