@@ -17,7 +17,7 @@ const ALLOWED = {
   methods: BASE,
   preconditioners: BASE,
   problem: BASE,
-  eigs: SOLVER,
+  eigs: ['io', ...SOLVER],
   model: ['eigs', 'problem', ...DATA, ...BASE],
   index: ['report', 'model', 'eigs', ...DATA, ...SOLVER],
   study: ['eigs', ...SOLVER],

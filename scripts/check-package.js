@@ -47,6 +47,7 @@ function check(folder, source) {
   const kernels = readdirSync(join(installed, 'dist/wasm'));
   const needed = [
     ...Object.values(exports).flatMap(({ types }) => types ?? []),
+    'src/engines/slepc/program/__main__.py',
     ...kernels.map((name) => `dist/wasm/${name.replace('.32.', '.64.')}`),
   ];
   for (const file of needed) assert.ok(existsSync(join(installed, file)), `the package lacks ${file}`);

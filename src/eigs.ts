@@ -1,4 +1,5 @@
 import { type CallOptions, Engine } from './engines/local.js';
+import { checkLocal, pointToSlepc, slepcOf } from './engines/slepc/options.js';
 import { invalidOption, show } from './linalg/values.js';
 import {
   checkCombination,
@@ -16,7 +17,8 @@ import type { Result } from './result.js';
 export async function eigs(A: Matrix, options: EigsOptions = {}): Promise<Result> {
   const { M, ...settings } = checkOptions(options);
   checkCombination(settings);
-  return once(A, M, settings, (engine, call) => engine.solve(call));
+  if (slepcOf(settings)) return (await import('./engines/slepc/index.js')).eigsOnSlepc(A, { ...settings, M });
+  return once(A, M, settings, (engine, call) => engine.solve(call)).catch(pointToSlepc);
 }
 
 export type CountOptions = Pick<EigsOptions, 'M' | 'threads' | 'signal'>;
@@ -60,7 +62,7 @@ export interface Solver extends AsyncDisposable {
 }
 
 export async function createSolver(A: Matrix, options: EigsOptions = {}): Promise<Solver> {
-  const { M, ...defaults } = checkOptions(options);
+  const { M, ...defaults } = checkLocal(checkOptions(options));
   const engine = new Engine(A, M, defaults).keep();
   try {
     await engine.during(defaults, () => engine.load(A, M, defaults));
@@ -88,7 +90,7 @@ export async function createSolver(A: Matrix, options: EigsOptions = {}): Promis
   return {
     async solve(overrides = {}) {
       checkOpen();
-      const settings = overlay(defaults, checkOptions(overrides));
+      const settings = overlay(defaults, checkLocal(checkOptions(overrides)));
       if ('M' in settings) throw invalidOption('M belongs to createSolver and update, not to solve.');
       checkCombination(settings);
       return inTurn(async () => {

@@ -2,6 +2,7 @@ import '../threads/installed.js';
 
 export { type ErrorCode, LowmodeError } from '../threads/error.js';
 export { type CountOptions, countBelow, createSolver, eigs, type Solver } from './eigs.js';
+export type { SlepcEngine } from './engines/slepc/options.js';
 export { type GraphLaplacianOptions, graphLaplacian } from './geometry/graph.js';
 export { type Mesh, type MeshLaplacian, meshLaplacian, type TriangleMesh } from './geometry/mesh.js';
 export type { ReadOptions } from './io/format.js';

@@ -1,4 +1,5 @@
 import { MAX_THREADS } from '../threads/board.js';
+import { checkEngine, type EngineChoice } from './engines/slepc/options.js';
 import { invalidOption, isList, show, suggestion } from './linalg/values.js';
 import { METHODS, type MethodChoice, methodFor, settingsOf } from './methods/index.js';
 import { REQUIREMENTS } from './methods/settings.js';
@@ -47,6 +48,8 @@ export interface SolveOptions {
 export interface EigsOptions extends SolveOptions {
   /** The identity by default. It may be indefinite only with a `shift` at which A - shift M is definite. */
   M?: Matrix;
+  /** Where `eigs` solves: in this process, by default, or on SLEPc under MPI. */
+  engine?: EngineChoice | undefined;
 }
 
 /** Throws unless the value suits the option of that name. */
@@ -126,6 +129,7 @@ function checkMethod(value: unknown, name: string): void {
 
 const CHECKS: Record<keyof EigsOptions, Check> = {
   M: () => {},
+  engine: checkEngine,
   k: wholeNumber(1),
   which: oneOf(...WHICH),
   shift: finite,

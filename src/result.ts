@@ -29,6 +29,7 @@ export interface Certification {
 }
 
 export interface Stats {
+  engine: 'local' | 'slepc';
   method: string;
   /** The one in use at the end. */
   preconditioner: string;

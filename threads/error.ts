@@ -1,5 +1,11 @@
 export type ErrorCode =
-  'INVALID_OPTION' | 'INVALID_MATRIX' | 'INVALID_FILE' | 'TOO_LARGE' | 'NOT_CONVERGED' | 'WORKER_FAILED';
+  | 'INVALID_OPTION'
+  | 'INVALID_MATRIX'
+  | 'INVALID_FILE'
+  | 'TOO_LARGE'
+  | 'NOT_CONVERGED'
+  | 'WORKER_FAILED'
+  | 'ENGINE_FAILED';
 
 /** Every failure that lowmode reports. It lives in the lowest layer because the arena and the team raise it too. */
 export class LowmodeError<Partial = unknown> extends Error {

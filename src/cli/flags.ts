@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { checkHonoured, slepcOf } from '../engines/slepc/options.js';
 import { parseDecimal } from '../io/decimal.js';
 import { checkCombination, checkOptions, type EigsOptions } from '../options.js';
 import { badFlag } from './terminal.js';
@@ -70,7 +71,7 @@ export function addSolverFlags(command: Command, except: (keyof SolverFlags)[] =
 }
 
 /** Refuses what is wrong whatever the matrix, so that it need not be read first. */
-export function solverOptions(flags: SolverFlags): EigsOptions {
+export function solverOptions(flags: SolverFlags, engine?: EigsOptions['engine']): EigsOptions {
   const { k, which, shift, interval, tol, maxSteps, method, threads, seed, verify } = flags;
   const preconditioner = preconditionerOption(flags);
   const options = checkOptions({
@@ -85,8 +86,10 @@ export function solverOptions(flags: SolverFlags): EigsOptions {
     seed,
     verify,
     preconditioner,
+    engine,
   });
   checkCombination(options);
+  if (slepcOf(options)) checkHonoured(options);
   return options;
 }
 

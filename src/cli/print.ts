@@ -6,7 +6,7 @@ import { count, counted, facts, json, precise, rough, seconds, table } from './t
 
 /** All that `solve` prints. */
 export interface Solution extends Outcome {
-  input: Model;
+  problem: { n: number; description: string; components?: number };
   frequencies?: Float64Array;
   rigid?: boolean[];
   effectiveMasses: EffectiveMass[];
@@ -14,16 +14,17 @@ export interface Solution extends Outcome {
 
 export function describeSolution(input: Model, outcome: Outcome, flags: { frequencies?: boolean }): Solution {
   const { result } = outcome;
-  if (flags.frequencies) return { ...outcome, input, ...modalProperties(input, result) };
-  return { ...outcome, input, effectiveMasses: effectiveMasses(input, result.vectors) };
+  const problem = { n: input.A.n, description: describeModel(input), components: input.laplacian?.components.count };
+  if (flags.frequencies) return { ...outcome, problem, ...modalProperties(input, result) };
+  return { ...outcome, problem, effectiveMasses: effectiveMasses(input, result.vectors) };
 }
 
-export function asJson({ input, result, failure, frequencies, rigid, effectiveMasses }: Solution): string {
+export function asJson({ problem, result, failure, frequencies, rigid, effectiveMasses }: Solution): string {
   const { vectors, ...rest } = result;
   return json({
     converged: !failure,
-    n: input.A.n,
-    components: input.laplacian?.components.count,
+    n: problem.n,
+    components: problem.components,
     frequencies,
     rigid,
     effectiveMasses: effectiveMasses.length > 0 ? effectiveMasses : undefined,
@@ -58,12 +59,12 @@ export function asText(solution: Solution): string {
   return parts.join('\n');
 }
 
-function summary({ input, result, failure }: Solution): string {
+function summary({ problem, result, failure }: Solution): string {
   const { method, preconditioner, reasons, steps, threads, setupSeconds, solveSeconds } = result.stats;
-  const work = `${counted(steps, 'step')} on ${counted(threads, 'thread')}`;
+  const work = `${counted(steps, 'step')} on ${counted(threads, result.stats.engine === 'slepc' ? 'rank' : 'thread')}`;
   const proof = result.verified ? 'converged; verified by inertia that no eigenvalue was skipped' : 'converged';
   return facts([
-    ['problem', describeModel(input)],
+    ['problem', problem.description],
     ['method', method],
     ['preconditioner', preconditioner],
     ...reasons.map((reason, i): [string, string] => [i === 0 ? 'why' : '', reason]),

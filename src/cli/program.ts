@@ -30,6 +30,7 @@ const EXIT_CODES: Record<ErrorCode, number> = {
   TOO_LARGE: BAD_INPUT,
   NOT_CONVERGED: NOT_SOLVED,
   WORKER_FAILED: NOT_SOLVED,
+  ENGINE_FAILED: NOT_SOLVED,
 };
 
 /** Runs `lowmode` with the arguments that follow its name, and gives the exit code. */

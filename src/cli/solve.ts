@@ -6,17 +6,18 @@ import { checkVectorsFit, checkVectorsPath, isVtu, readVectors, writeVectors } f
 import { type Outcome, outcomeOf } from '../outcome.js';
 import { writeReport } from '../report/write.js';
 import { linearResponse } from '../response.js';
+import { addEngineFlags, type EngineFlags, engineOption, solveFromFiles } from './engine.js';
 import { addSolverFlags, type Request, type SolverFlags, solverOptions } from './flags.js';
 import { addInputFlags, type InputFlags, loadInput } from './input.js';
 import { checkNotAnInput, inputPaths } from './paths.js';
-import { asCsv, asJson, asText, describeSolution } from './print.js';
+import { asCsv, asJson, asText, describeSolution, type Solution } from './print.js';
 import { ProgressBar } from './progress.js';
 import { checkReportPath, REPORT_FLAG } from './report.js';
 import { solveWithoutNull } from './skip-null.js';
 import { badFlag, note, type Terminal } from './terminal.js';
 import { inFlags } from './wording.js';
 
-interface SolveFlags extends InputFlags, SolverFlags {
+interface SolveFlags extends InputFlags, SolverFlags, EngineFlags {
   start?: string;
   linearResponse?: boolean;
   frequencies?: boolean;
@@ -53,9 +54,10 @@ export function addSolve(program: Command, terminal: Terminal): void {
     .option('--frequencies', 'print hertz; --shift and --interval are then in hertz too')
     .addOption(new Option('--json', 'print the result, without vectors, as JSON').conflicts('csv'))
     .option('--csv', 'print the table as CSV')
-    .option('--vectors <file>', 'write the vectors: .npy, .mtx, .csv, or .vtu with a mesh')
+    .option('--vectors <file>', 'write the vectors: .npy, .mtx, .csv, .petsc, or .vtu with a mesh')
     .option(...REPORT_FLAG)
     .action((spec: string, flags: SolveFlags) => solve(spec, flags, terminal));
+  addEngineFlags(command);
 }
 
 async function solve(spec: string, flags: SolveFlags, terminal: Terminal): Promise<void> {
@@ -67,12 +69,16 @@ async function solve(spec: string, flags: SolveFlags, terminal: Terminal): Promi
     throw badFlag('--linear-response needs two matrices: K as the input, and M as --mass.');
   }
   const { signal } = terminal;
-  const options = solverOptions(flags);
+  const options = solverOptions(flags, engineOption(flags));
   if (flags.vectors !== undefined) {
     await checkNotAnInput(flags.vectors, inputPaths(spec, flags));
     await checkVectorsPath(flags.vectors);
   }
   await checkReportPath(flags.report, inputPaths(spec, flags));
+  const print = flags.json ? asJson : flags.csv ? asCsv : asText;
+  const show = (solution: Solution) => terminal.stdout.write(print(solution));
+  const onRanks = flags.engine === 'slepc' && (await solveFromFiles(spec, flags, options, terminal, show));
+  if (onRanks) return conclude({}, onRanks, flags, terminal);
   const loaded = await loadInput(spec, flags, terminal);
   const input = flags.linearResponse ? withTwoHalves(loaded) : loaded;
   if (flags.vectors !== undefined) checkVectorsFit(flags.vectors, input);
@@ -80,8 +86,7 @@ async function solve(spec: string, flags: SolveFlags, terminal: Terminal): Promi
   if (flags.frequencies && !input.M) note(terminal, 'There is no --mass, so the frequencies are those of unit masses.');
 
   const outcome = await solveShowingProgress(input, flags, { ...options, start }, terminal);
-  const print = flags.json ? asJson : flags.csv ? asCsv : asText;
-  terminal.stdout.write(print(describeSolution(input, outcome, flags)));
+  show(describeSolution(input, outcome, flags));
   if (flags.vectors !== undefined) await writeVectors(flags.vectors, input, outcome.result, { signal });
   if (flags.report !== undefined) {
     const failure = outcome.failure && inFlags(outcome.failure.message);
@@ -92,8 +97,7 @@ async function solve(spec: string, flags: SolveFlags, terminal: Terminal): Promi
       signal,
     });
   }
-  adviseOn(input, outcome, flags, terminal);
-  if (outcome.failure) throw outcome.failure;
+  conclude(input, outcome, flags, terminal);
 }
 
 /** The vectors of linear response are [y; x], to which no labels and no geometry apply. */
@@ -122,7 +126,7 @@ async function solveShowingProgress(
   }
 }
 
-function adviseOn({ laplacian }: Model, { failure }: Outcome, flags: SolveFlags, terminal: Terminal): void {
+function conclude({ laplacian }: Partial<Model>, { failure }: Outcome, flags: SolveFlags, terminal: Terminal): void {
   const zeros = laplacian?.components.count ?? 0;
   const wantsLowest = flags.shift === undefined && !flags.interval && (flags.which ?? 'smallest') === 'smallest';
   if (zeros > 1 && wantsLowest && !flags.skipNull) {
@@ -136,4 +140,5 @@ function adviseOn({ laplacian }: Model, { failure }: Outcome, flags: SolveFlags,
       ? `The best vectors so far were written. Go on from them with --start ${flags.vectors}`
       : 'With --vectors FILE.npy the best vectors so far are kept, and --start FILE.npy goes on from them.',
   );
+  throw failure;
 }

@@ -2,6 +2,9 @@
 const WORDING: [RegExp, string][] = [
   [/Raise maxSteps\b/, 'Raise --max-steps'],
   [/start: error\.partial\.vectors/, '--start'],
+  [/With engine: 'slepc'/, 'With --engine slepc'],
+  [/the engine's options\b/g, '--petsc-options'],
+  [/the engine's (ranks|launcher|python|directory)\b/gi, '--$1'],
   [/a looser tol\b/, 'a looser --tol'],
   [/Give the preconditioner a lower shift/, 'Pass a lower --preconditioner-shift'],
   [/^which: '(\w+)' needs a shift/, '--which $1 needs --shift'],

@@ -93,7 +93,6 @@ export function chooseAddressBits({ preferred, least }: Estimate): AddressBits {
     !hasWideMemory() && least <= usableBytes(64) ? 'Use Node 22 or later, which has room for 16 GiB, ask' : 'Ask';
   throw new LowmodeError(
     'TOO_LARGE',
-    `this problem needs at least ${formatBytes(least)}, and lowmode can use ${formatBytes(room)} here. ${wider} for fewer pairs, ` +
-      'or hand the problem to SLEPc on a cluster: writeMatrix writes its format.',
+    `this problem needs at least ${formatBytes(least)}, and lowmode can use ${formatBytes(room)} here. ${wider} for fewer pairs.`,
   );
 }

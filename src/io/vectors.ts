@@ -1,10 +1,11 @@
-/** Files of vectors, one a column: NumPy's .npy, a Matrix Market array, or CSV. */
+/** Files of vectors, one a column: NumPy's .npy, a Matrix Market array, CSV, or PETSc's binary vectors. */
 
 import { LowmodeError } from '../../threads/error.js';
 import { checkWritable, type Piece, writeAtomically } from './atomic.js';
 import { refuseForeign } from './foreign.js';
 import { matrixMarket, readArray, readHeader } from './formats/matrix-market.js';
 import { NPY_MAGIC, npyHeader, npyParts, parseNpy } from './formats/npy.js';
+import { type Column, PIECE, petscVectorBytes, readPetscVectors, vectorIndexBytes } from './formats/petsc-vectors.js';
 import { GrowingArray } from './growing.js';
 import { checkSize } from './limits.js';
 import { asText, Lines } from './lines.js';
@@ -24,22 +25,19 @@ interface VectorFile {
   complex: boolean;
 }
 
-type Writer = (vectors: Float64Array[], n: number, options: VectorOptions) => Iterable<Piece>;
+type Writer = (vectors: Column[], n: number, options: VectorOptions) => Iterable<Piece>;
 
 const WRITERS = new Map<string, Writer>([
   ['npy', npyBytes],
   ['mtx', arrayText],
   ['csv', csvText],
+  ['petsc', petscVectorBytes],
 ]);
 
 const MODE_COLUMN = /^mode_\d+(_re|_im)?$/;
 
 /** Writes vectors in the format that the extension names. The file appears whole or not at all. */
-export async function writeColumns(
-  path: string | URL,
-  vectors: Float64Array[],
-  options: VectorOptions = {},
-): Promise<void> {
+export async function writeColumns(path: string | URL, vectors: Column[], options: VectorOptions = {}): Promise<void> {
   const writer = writerFor(path);
   const [labels] = Object.values(options.labels ?? {});
   const n = vectors.length > 0 ? vectors[0].length / (options.complex ? 2 : 1) : (labels?.length ?? 0);
@@ -56,15 +54,22 @@ function writerFor(path: string | URL): Writer {
   const file = toPath(path);
   const writer = WRITERS.get(/\.(\w+?)(\.gz)?$/.exec(file.toLowerCase())?.[1] ?? '');
   if (writer) return writer;
-  throw new LowmodeError('INVALID_OPTION', `cannot write ${file}: a file of vectors must end in .npy, .mtx or .csv`);
+  throw new LowmodeError(
+    'INVALID_OPTION',
+    `cannot write ${file}: a file of vectors must end in .npy, .mtx, .csv or .petsc`,
+  );
 }
 
-function* npyBytes(vectors: Float64Array[], n: number, { complex }: VectorOptions): Generator<Piece> {
+function* piecesOf(vectors: Column[]): Generator<Float64Array> {
+  for (const x of vectors) for (let at = 0; at < x.length; at += PIECE) yield x.subarray(at, at + PIECE);
+}
+
+function* npyBytes(vectors: Column[], n: number, { complex }: VectorOptions): Generator<Piece> {
   yield npyHeader(complex ? '<c16' : '<f8', n, vectors.length);
-  for (const vector of vectors) yield new Uint8Array(vector.buffer, vector.byteOffset, vector.byteLength);
+  for (const x of piecesOf(vectors)) yield new Uint8Array(x.buffer, x.byteOffset, x.byteLength);
 }
 
-function* arrayText(vectors: Float64Array[], n: number, { complex, labels = {} }: VectorOptions): Generator<Piece> {
+function* arrayText(vectors: Column[], n: number, { complex, labels = {} }: VectorOptions): Generator<Piece> {
   yield `%%MatrixMarket matrix array ${complex ? 'complex' : 'real'} general\n`;
   const columns = Object.values(labels);
   const comment = (words: (string | number)[]) => `% ${words.join(' ').replace(/\p{C}/gu, ' ')}\n`;
@@ -73,16 +78,22 @@ function* arrayText(vectors: Float64Array[], n: number, { complex, labels = {} }
     for (let i = 0; i < n; i++) yield comment([i + 1, ...columns.map((column) => column[i])]);
   }
   yield `${n} ${vectors.length}\n`;
-  for (const x of vectors) for (let i = 0; i < n; i++) yield complex ? `${x[2 * i]} ${x[2 * i + 1]}\n` : `${x[i]}\n`;
+  for (const x of piecesOf(vectors)) {
+    for (let i = 0; i < x.length; i += complex ? 2 : 1) yield complex ? `${x[i]} ${x[i + 1]}\n` : `${x[i]}\n`;
+  }
 }
 
-function* csvText(vectors: Float64Array[], n: number, { complex, labels = {} }: VectorOptions): Generator<Piece> {
+function* csvText(vectors: Column[], n: number, { complex, labels = {} }: VectorOptions): Generator<Piece> {
   const columns = Object.values(labels);
   const names = vectors.flatMap((_, k) => (complex ? ['_re', '_im'] : ['']).map((part) => `mode_${k + 1}${part}`));
   yield `${[...Object.keys(labels).map(csvLabel), ...names].join(',')}\n`;
-  for (let i = 0; i < n; i++) {
-    const values = vectors.map((x) => (complex ? `${x[2 * i]},${x[2 * i + 1]}` : x[i]));
-    yield `${[...columns.map((column) => csvLabel(column[i])), ...values].join(',')}\n`;
+  const [width, rows] = [complex ? 2 : 1, Math.ceil(PIECE / (vectors.length + 1))];
+  for (let first = 0; first < n; first += rows) {
+    const pieces = vectors.map((x) => x.subarray(width * first, width * (first + rows)));
+    for (let i = 0; i < rows && first + i < n; i++) {
+      const values = pieces.map((x) => (complex ? `${x[2 * i]},${x[2 * i + 1]}` : x[i]));
+      yield `${[...columns.map((column) => csvLabel(column[first + i])), ...values].join(',')}\n`;
+    }
   }
 }
 
@@ -101,6 +112,7 @@ export async function readColumns(
   return withSource(path, options, async (bytes) => {
     let file: VectorFile;
     if (bytes.startsWith(NPY_MAGIC)) file = await readNpy(bytes);
+    else if (vectorIndexBytes(bytes.head)) file = await readPetscVectors(bytes);
     else {
       const source = await asText(bytes);
       refuseForeign(bytes, source);

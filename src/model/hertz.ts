@@ -43,7 +43,7 @@ export async function eigsInHertz(A: Matrix, options: EigsOptions = {}): Promise
 }
 
 /** A band from 0 Hz or less is meant to hold the rigid-body modes, which rounding may have put just below zero. */
-function band(low: number, high: number): [number, number] {
+export function band(low: number, high: number): [number, number] {
   const top = fromHertz(high);
   return [low > 0 ? fromHertz(low) : Math.min(fromHertz(low), -1e-3 * Math.abs(top)), top];
 }

@@ -44,7 +44,10 @@ export function modalProperties(pencil: Pencil, result: Pick<Result, 'values' | 
   checkResult(model, result);
   return {
     frequencies: result.values.map(toHertz),
-    rigid: rigidBodyModes(model.A, result),
+    rigid: rigidByEnergy(
+      result.values,
+      result.vectors.map((x) => absoluteEnergy(model.A, x)),
+    ),
     effectiveMasses: effectiveMasses(model, result.vectors),
   };
 }
@@ -53,8 +56,8 @@ export function modalProperties(pencil: Pencil, result: Pick<Result, 'values' | 
  * Marks the modes whose eigenvalue is zero but for rounding. That of an export is unknown: it shows as a negative
  * eigenvalue, or as a group of tiny ones far below the next.
  */
-function rigidBodyModes(A: CsrMatrix, { values, vectors }: Pick<Result, 'values' | 'vectors'>): boolean[] {
-  const shares = vectors.map((x, i) => Math.abs(values[i]) / (absoluteEnergy(A, x) || 1));
+export function rigidByEnergy(values: Float64Array, energies: number[]): boolean[] {
+  const shares = energies.map((energy, i) => Math.abs(values[i]) / (energy || 1));
   const isTiny = (i: number) => shares[i] <= EXPORT_ROUNDING;
   let noise = 0;
   let largest = 0;

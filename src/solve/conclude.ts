@@ -21,6 +21,7 @@ export async function conclude(monitor: Monitor, model: Model, found: Found, pro
     phases.reduce((sum, phase) => sum + (SETUP_PHASES.includes(phase.name) === setup ? phase.seconds : 0), 0);
   for (const name of ['A', 'M', 'T'] as const) products[name] -= certification.products[name];
   const stats: Stats = {
+    engine: 'local',
     method: monitor.method,
     preconditioner: preconditioner.name,
     reasons: [...monitor.reasons],

@@ -35,7 +35,7 @@ describe('a file appears whole or not at all', () => {
     await expect(checkWritable(at('absent/x.npy'))).rejects.toThrow(/cannot write .*x.npy: no such file or folder/);
     await expect(checkWritable(folder)).rejects.toThrow(/it is a folder/);
     await expect(checkWritable(`${save('')}/x`)).rejects.toThrow(/not a folder/);
-    await expect(checkColumnsWritable(at('modes.xlsx'))).rejects.toThrow(/must end in .npy, .mtx or .csv/);
+    await expect(checkColumnsWritable(at('modes.xlsx'))).rejects.toThrow(/must end in .npy, .mtx, .csv or .petsc/);
   });
 });
 

@@ -12,6 +12,8 @@ const SPACE = 0x20;
 /** Where the file's size cannot vouch for the header, room is made for this many entries, and more as they come. */
 const TRUSTED_ENTRIES = 1 << 23;
 
+const BLOCK_ENTRIES = 1 << 16;
+
 const BANNER = /^\s*%{1,2} ?Matrix ?Market\b/i;
 
 /** How many numbers make a value. */
@@ -133,6 +135,25 @@ async function readCoordinates(lines: Lines, header: Header): Promise<Entries> {
   }
   if (entries.count < header.count) throw tooFew(lines, header, entries.count);
   return entries;
+}
+
+/** The entries of a file of any size, a block at a time. */
+export async function* readCoordinateBlocks(lines: Lines, header: Header): AsyncGenerator<Entries> {
+  let left = header.count;
+  const nextBlock = () => new Entries(lines.source.name, header.width === 2, Math.min(left, BLOCK_ENTRIES));
+  let entries = nextBlock();
+  while (await lines.fill()) {
+    while (lines.ready) {
+      if (left > 0) scanPlainEntries(lines, header, entries);
+      else if (isData(lines.text())) throw tooMany(lines, header);
+      if (lines.ready && entries.count < entries.rows.length) readAnyEntry(lines, header, entries);
+      if (left === 0 || entries.count < entries.rows.length) continue;
+      yield entries;
+      left -= entries.count;
+      entries = nextBlock();
+    }
+  }
+  if (left > 0) throw tooFew(lines, header, header.count - left + entries.count);
 }
 
 /** The hot loop: takes lines from the block for as long as they are plain, valid entries and there is room. */
