@@ -23,7 +23,7 @@ export function isScalar(A: LevelMatrix, V: Candidates): boolean {
 export function weighLinks(job: Job, A: LevelMatrix, V: Candidates): Links {
   const [chunks, size] = cutRows(A);
   const weights = job.f32(A.index.length);
-  const heaviest = job.f32(A.rows);
+  const heaviest = job.uncleared(Float32Array, A.rows);
   const dominant = job.u8(V.n);
   const totals = job.f64(3 * chunks);
   const results = [weights, heaviest, dominant, totals] as const;
@@ -54,7 +54,7 @@ export interface Aggregates {
 }
 
 /** Parts choose their roots independently. Each seam disturbs the aggregates, so a part is many links wide. */
-const PART_NODES = 16384;
+const PART_NODES = 4096;
 const PART_LINKS = 8;
 
 const SAMPLES = 15;
@@ -95,8 +95,8 @@ function isSpatialLattice({ rows, height, first, end, index }: LevelMatrix, link
 export function aggregate(job: Job, A: LevelMatrix, links: Links, theta: number): Aggregates {
   const { rows } = A;
   const graph = [rows, A.first, A.end, A.index, links.weights, links.heaviest, theta] as const;
-  const of = job.i32(rows);
-  const parent = job.i32(rows);
+  const of = job.uncleared(Int32Array, rows);
+  const parent = job.uncleared(Int32Array, rows);
   const scratch = job.scope();
   const owner = scratch.i32(rows);
   const wide = isSpatialLattice(A, links, theta);

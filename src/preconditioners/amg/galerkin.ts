@@ -49,7 +49,7 @@ export async function galerkin(
     bits: scalar ? 10 : 11,
     scratchBytes: (bits) =>
       scalar ? 40 * 2 ** bits + BATCH_BYTES : 32 * 2 ** bits + 8 * padded(m) * ((b + m) * 2 ** (bits - 1) + b),
-    allocate: (length) => job.f64(length),
+    allocate: (length) => job.uncleared(Float64Array, length),
     run(chunks, output) {
       if (scalar) job.run(kernels.galerkinScalar, chunks, ...output, ...factors);
       else job.run(kernels.galerkinBlocks, chunks, ...output, ...factors, b, m);

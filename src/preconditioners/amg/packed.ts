@@ -32,7 +32,7 @@ export class Packed implements Operand {
     const arrays = arraysOf(source);
     let stream: Int32Array;
     if (height * width === 1) {
-      const plan = job.i32(2 * Math.ceil(rows / 4));
+      const plan = job.uncleared(Int32Array, 2 * Math.ceil(rows / 4));
       const contiguous = source.first.length > rows;
       const from = [size, rows, columns, square, contiguous, ...arrays, rowScale] as const;
       job.run(kernels.planSlices, chunks, ...from, plan, starts, reach);

@@ -79,7 +79,9 @@ export async function makePooled<Values extends Float32Array | Float64Array>(
       const plan = scratch.i32(ORDER + chunks);
       plan.set(order, ORDER);
       const slots = scratch.f64(threads);
-      for (let s = 0; s < threads; s++) slots[s] = scratch.u8(SLOT_HEADER + recipe.scratchBytes(bits)).byteOffset;
+      const bytes = SLOT_HEADER * Math.ceil(2 + recipe.scratchBytes(bits) / SLOT_HEADER);
+      const { byteOffset } = scratch.f64((threads * bytes) / 8);
+      for (let s = 0; s < threads; s++) slots[s] = byteOffset + s * bytes;
       plan.set([index.length, page, rows, size * step, step], SETTINGS);
       for (let offset = 0; offset < chunks && !plan[CRAMPED]; offset += wave) {
         const count = Math.min(wave, chunks - offset);
@@ -99,7 +101,7 @@ export async function makePooled<Values extends Float32Array | Float64Array>(
   const page = Math.ceil((PAGE_ROWS * estimate) / rows);
   const lastPages = page * Math.min(job.session.threads, cut(rows, work)[0]);
   for (let capacity = Math.ceil(HEADROOM * estimate) + lastPages; ; ) {
-    const index = job.i32(capacity);
+    const index = job.uncleared(Int32Array, capacity);
     const values = recipe.allocate(capacity * shape.height * shape.width);
     const { reserved, entries } = await pass(1, page, index, values);
     if (entries <= mostEntries && reserved <= capacity) return { ...shape, entries, first, end, index, values };

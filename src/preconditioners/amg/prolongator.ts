@@ -67,7 +67,7 @@ export async function prolongator(
     mostEntries: Number.POSITIVE_INFINITY,
     bits: 0,
     scratchBytes: () => (longest + 1) * (8 * b * padded(kept) + 4),
-    allocate: (length) => job.f32(length),
+    allocate: (length) => job.uncleared(Float32Array, length),
     run(chunks, output) {
       if (bases)
         job.run(kernels.smoothBlocks, chunks, ...output, ...from, ...V.arrays, links.moduli, ...bases, b, kept);

@@ -86,8 +86,8 @@ export function transpose(job: Job, source: Transposable): Sparse<Float32Array> 
     entries,
     first: starts,
     end: starts.subarray(1),
-    index: job.i32(entries),
-    values: job.f32(entries * height * width),
+    index: job.uncleared(Int32Array, entries),
+    values: job.uncleared(Float32Array, entries * height * width),
   };
   const counters = job.i32(parts * columns);
   const [count, span] = cut(columns, parts * columns);

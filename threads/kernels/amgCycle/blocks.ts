@@ -42,11 +42,16 @@ export function packBlocks(
       store<i32>(p, j * width);
       p += 4;
       const block = square ? column<f64>(values, area, k) : column<f32>(values, area, k);
-      for (let c = 0, e = 0; c < width; c++) {
-        const factor = scaleOf(columnScale, j * width + c);
-        for (let r = 0; r < height; r++, e++) {
-          const value = square ? get<f64>(block, e) : (get<f32>(block, e) as f64);
-          set<f32>(p, e, (value * (factor * scaleOf(rowScale, i * height + r))) as f32);
+      for (let c = 0; c < width; c++) {
+        const factor = f64x2.splat(scaleOf(columnScale, j * width + c));
+        for (let r = 0, e = c * height; r < height; r += 2, e += 2) {
+          const pair = square
+            ? v128.load(at<f64>(block, e))
+            : f64x2.promote_low_f32x4(v128.load64_zero(at<f32>(block, e)));
+          const factors = rowScale ? f64x2.mul(factor, v128.load(at<f64>(rowScale, i * height + r))) : factor;
+          const scaled = f32x4.demote_f64x2_zero(f64x2.mul(pair, factors));
+          if (r + 1 < height) v128.store64_lane(at<f32>(p, e), scaled, 0);
+          else v128.store32_lane(at<f32>(p, e), scaled, 0);
         }
       }
       if (square && j === i) for (let r = 0; r < height; r++) set<f32>(p, r * height + r, 0);

@@ -75,7 +75,7 @@ function chooseAmong(
       else if (get<i32>(owner, j) > 0 || get<i32>(owner, j) === NEAR) break;
       else inside++;
     }
-    for (let q = start; wide && k === stop && q < stop; q++) {
+    for (let q = start; wide && outside === 0 && k === stop && q < stop; q++) {
       outside += i32(reachesOutside(get<i32>(index, q), lowest, highest, first, end, index));
     }
     if (k < stop || inside + outside === 0) set<i32>(owner, i, REJECTED);

@@ -1,5 +1,6 @@
 // Small dense products. A panel is a float64 matrix stored by columns, whose height is padded to an even number.
 import { at } from '../access';
+import { madd } from '../simd';
 
 // @inline
 export function padded(height: i32): i32 {
@@ -11,17 +12,39 @@ function splat<T>(p: usize): v128 {
   return sizeof<T>() === 8 ? v128.load64_splat(p) : f64x2.promote_low_f32x4(v128.load32_splat(p));
 }
 
+/** out += left right for three columns of `left`, which are `pairs` pairs high and stay in the registers. */
 // @inline
-function madd(sum: v128, a: v128, b: v128): v128 {
-  return f64x2.add(sum, f64x2.mul(a, b));
-}
-
-// @inline
-function threeTerms(left: usize, pitch: usize, x0: v128, x1: v128, x2: v128): v128 {
-  return madd(madd(f64x2.mul(v128.load(left), x0), v128.load(left + pitch), x1), v128.load(left + 2 * pitch), x2);
+function addThreeColumns<T>(
+  pairs: i32,
+  out: usize,
+  left: usize,
+  right: usize,
+  step: usize,
+  across: usize,
+  columns: i32,
+): void {
+  const pitch = (16 * pairs) as usize;
+  const a0 = v128.load(left);
+  const a1 = v128.load(left, 16);
+  const a2 = pairs === 3 ? v128.load(left, 32) : a0;
+  const b0 = v128.load(left + pitch);
+  const b1 = v128.load(left + pitch, 16);
+  const b2 = pairs === 3 ? v128.load(left + pitch, 32) : a0;
+  const c0 = v128.load(left + 2 * pitch);
+  const c1 = v128.load(left + 2 * pitch, 16);
+  const c2 = pairs === 3 ? v128.load(left + 2 * pitch, 32) : a0;
+  for (let c = 0; c < columns; c++, out += pitch, right += across) {
+    const x = splat<T>(right);
+    const y = splat<T>(right + step);
+    const z = splat<T>(right + 2 * step);
+    v128.store(out, madd(madd(madd(v128.load(out), a0, x), b0, y), c0, z));
+    v128.store(out, madd(madd(madd(v128.load(out, 16), a1, x), b1, y), c1, z), 16);
+    if (pairs === 3) v128.store(out, madd(madd(madd(v128.load(out, 32), a2, x), b2, y), c2, z), 32);
+  }
 }
 
 /** out += left right, for panels `out` and `left`. Entry (k, c) of `right` is its element k * down + c * across. */
+// @inline
 export function addProduct<T>(
   out: usize,
   left: usize,
@@ -36,14 +59,8 @@ export function addProduct<T>(
   const step = at<T>(0, down);
   let k = 0;
   for (; k + 3 <= inner && (height === 6 || height === 4); k += 3, left += 3 * pitch, right += 3 * step) {
-    for (let c = 0, o = out, q = right; c < columns; c++, o += pitch, q = at<T>(q, across)) {
-      const x0 = splat<T>(q);
-      const x1 = splat<T>(q + step);
-      const x2 = splat<T>(q + 2 * step);
-      v128.store(o, f64x2.add(v128.load(o), threeTerms(left, pitch, x0, x1, x2)));
-      v128.store(o, f64x2.add(v128.load(o, 16), threeTerms(left + 16, pitch, x0, x1, x2)), 16);
-      if (height === 6) v128.store(o, f64x2.add(v128.load(o, 32), threeTerms(left + 32, pitch, x0, x1, x2)), 32);
-    }
+    if (height === 6) addThreeColumns<T>(3, out, left, right, step, at<T>(0, across), columns);
+    else addThreeColumns<T>(2, out, left, right, step, at<T>(0, across), columns);
   }
   for (; k < inner; k++, left += pitch, right += step) {
     for (let c = 0, o = out, q = right; c < columns; c++, o += pitch, q = at<T>(q, across)) {
