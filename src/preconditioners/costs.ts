@@ -43,7 +43,12 @@ export function choleskyCost(load: Shape, { nonzeros, operations }: Fill): Cost 
 function multigridCost(load: Workload): Cost {
   const { n, nonzeros } = load;
   const factor = scalarFactor(load);
-  return { setup: 2e6 + factor * (150 * n + 25 * nonzeros[0]), application: factor * (6 * n + 1.2 * nonzeros[0]) };
+  // Elements have fuller coarse levels than a Laplacian, and a structure has rotations to learn.
+  const [setup, application] = load.dominant ? [25, 1.2] : [50, 2];
+  return {
+    setup: 2e6 + factor * (150 * n + setup * nonzeros[0]),
+    application: factor * (6 * n + application * nonzeros[0]),
+  };
 }
 
 /** What one more search direction costs in a search for k pairs: the application of T, and the method's share. */
@@ -84,6 +89,6 @@ export function jacobiTotal(load: Workload, k: number): number {
 
 export function multigridTotal(load: Workload, k: number): number {
   const cost = multigridCost(load);
-  const directions = (load.dominant ? 1 : 3) * (k === 1 ? 22 : 20 + 14 * k);
+  const directions = (load.dominant ? 1 : 1.6) * (k === 1 ? 22 : 20 + 14 * k);
   return cost.setup + directions * directionCost(load, k, cost);
 }

@@ -61,7 +61,7 @@ export function givenCandidates(job: Job, A: LevelMatrix, given: Block, unit: nu
   const V = new Candidates(job, unknowns(A), { count, kept: count, fixed: count, phased: false });
   const moved = order && job.f64(V.n);
   for (let j = 0; j < given.count; j++) {
-    const x = moved ? order.gather(given.vector(j), moved) : given.vector(j);
+    const x = moved ? order.gather(job, given.vector(j), moved) : given.vector(j);
     const factor = unit / (largestModulus(x) || 1);
     for (let part = 0; part < parts; part++) {
       job.run(kernels.copyCandidate, ...cut(V.n), V.n, x, part === 1, A.scale, factor, V.vector(parts * j + part));

@@ -2,7 +2,10 @@ import { amgSetupKernels as kernels } from '../../../threads/generated/kernels.j
 import type { Job } from '../../../threads/job.js';
 import type { Csr } from '../../linalg/csr.js';
 import { NotDefinite } from '../preconditioner.js';
+import { breadthFirst, isScattered, type Renumbering } from './renumber.js';
 import { cut, type LevelMatrix } from './sparse.js';
+import { withWholeNodes } from './supports.js';
+import { findBlockSize } from './survey.js';
 
 /** diagonal^-1/2, for every real unknown. */
 export function scaleOf(job: Job, B: Csr): Float64Array {
@@ -40,4 +43,32 @@ export function fineMatrix(job: Job, B: Csr, scale: Float64Array, group: number)
   job.run(kernels.groupRows, chunks, ...source, index, blocks);
   job.free(cursors);
   return matrixOf(starts, index, blocks);
+}
+
+/** The finest level. B and `scale` have whole nodes of `group` rows, and A has them in the cycle's order too. */
+export interface Finest {
+  B: Csr;
+  scale: Float64Array;
+  group: number;
+  A: LevelMatrix;
+  /** From the caller's unknowns to those of A, if they differ. */
+  order?: Renumbering;
+}
+
+/** The `order` goes to `job`, and all else to `scope`. */
+export async function finestLevel(
+  [job, scope]: [Job, Job],
+  given: Csr,
+  givenScale: Float64Array,
+  blockSize?: number,
+): Promise<Finest> {
+  const whole = blockSize ? undefined : withWholeNodes(scope, given);
+  const B = whole?.B ?? given;
+  const scale = whole?.order.gather(scope, givenScale) ?? givenScale;
+  const group = blockSize ?? whole?.group ?? findBlockSize(B);
+  const A = fineMatrix(scope, B, scale, group);
+  await job.pause();
+  if (!isScattered(A)) return { B, scale, group, A, order: whole?.order.after(job) };
+  const gathered = await breadthFirst(scope, A);
+  return { B, scale, group, A: gathered.A, order: gathered.order.after(job, whole?.order) };
 }

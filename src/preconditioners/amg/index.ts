@@ -4,13 +4,12 @@ import type { Job } from '../../../threads/job.js';
 import type { Block } from '../../linalg/block.js';
 import type { Csr } from '../../linalg/csr.js';
 import { constantCandidates, givenCandidates } from './candidates.js';
-import { fineMatrix, scaleOf } from './fine.js';
+import { fineMatrix, finestLevel, scaleOf } from './fine.js';
 import { Builder, DENSE_UNKNOWNS, type Start } from './hierarchy.js';
 import { descendLearning } from './learn.js';
 import { Multigrid } from './multigrid.js';
 import { seemsQuadratic } from './quadratic.js';
-import { isScattered, Renumbering } from './renumber.js';
-import { findBlockSize, hasMixedSigns, misfits, typicalScale } from './survey.js';
+import { hasMixedSigns, misfits, typicalScale } from './survey.js';
 
 export interface AmgSettings {
   /** Vectors that B nearly annihilates, such as the rigid-body modes. */
@@ -58,13 +57,10 @@ async function build(job: Job, B: Csr, settings: AmgSettings): Promise<Multigrid
     return new Multigrid(job, level, scale, builder);
   }
   const given = settings.nearNullSpace;
-  const group = settings.blockSize ?? findBlockSize(B);
-  const asGiven = fineMatrix(fine, B, scale, group);
-  await job.pause();
-  const order = isScattered(asGiven) ? new Renumbering(job, scale.length) : undefined;
-  const A = (await order?.of(fine, asGiven)) ?? asGiven;
+  const finest = await finestLevel([job, fine], B, scale, settings.blockSize);
+  const { A, group, order } = finest;
   const phased = !given && group === 1 && (B.complex || hasMixedSigns(B, scale));
-  const { natural, scaled } = misfits(B, scale, group, phased);
+  const { natural, scaled } = misfits(finest.B, finest.scale, group, phased);
   const unit = typicalScale(B, scale);
   const V = given
     ? givenCandidates(fine, A, given, unit, order)
@@ -73,7 +69,7 @@ async function build(job: Job, B: Csr, settings: AmgSettings): Promise<Multigrid
   const learns = !given && !B.complex && STRUCTURAL_NODES.includes(group);
   const below = (start: Start) => aggregated(job, builder, start, sweeps, learns);
   const start = { A, V, scope: fine };
-  const quadratic = !B.complex && !phased && group <= 3 && natural < NODAL_FIT && seemsQuadratic(job, asGiven);
+  const quadratic = !B.complex && !phased && group <= 3 && natural < NODAL_FIT && seemsQuadratic(job, A);
   const top = (quadratic && (await builder.overVertices(job, start, unit, below))) || (await below(start));
   return new Multigrid(job, top, scale, builder, order);
 }

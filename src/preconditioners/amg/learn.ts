@@ -39,6 +39,9 @@ const ROUGH_FLOOR = 1e-3;
 /** In float32, a vector with less than this new in it is noise. */
 const LEAST_SHARE = 1e-5;
 
+/** What a pass over blocks costs for four vectors, beside one, with the rest of a step. */
+const SHARED_PASS = 2;
+
 /** Four interleaved vectors. */
 type Quad = Float32Array;
 
@@ -160,7 +163,7 @@ class Learner {
     ];
     for (let step = 0; step < MOST_STEPS; step++) {
       precondition.run();
-      this.work += LANES * (cycle.cost.work + offDiagonal.work);
+      this.work += SHARED_PASS * (cycle.cost.work + offDiagonal.work);
       applyN(W, NW);
       const basis = await quads.whiten(quads.gram(NS, NS));
       if (basis.count === 0) break;

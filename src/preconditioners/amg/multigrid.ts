@@ -49,7 +49,7 @@ export class Multigrid implements Preconditioner {
     this.diagonalBound = top.bound;
     this.levels = builder.sizes;
     this.factors = job.f64(4).fill(1);
-    this.peaks = job.f64(4 * cut(top.n)[0]);
+    this.peaks = job.f64(4 * cut(scale.length)[0]);
     this.shares = job.f32(4);
     if (top instanceof SmoothedLevel) this.applyAimed = (r, z, aim) => this.applyTwice(top, r, z, aim);
   }
@@ -87,13 +87,13 @@ export class Multigrid implements Preconditioner {
   private inOrder(mass: Float64Array | null): [mass: Float64Array | null, scale: Float64Array] {
     const { job, order, scale } = this;
     if (!order) return [mass, scale];
-    this.moved ??= [job.f64(scale.length), order.gather(scale, job.f64(scale.length))];
-    return [mass && order.gather(mass, this.moved[0]), this.moved[1]];
+    this.moved ??= [job.f64(this.top.n), order.gather(job, scale)];
+    return [mass && order.gather(job, mass, this.moved[0]), this.moved[1]];
   }
 
   private input(lanes: Lanes): Float32Array {
     if (!this.order) return this.top.input(lanes);
-    this.outer[lanes] ??= allocateVector(this.job, this.top.n, lanes);
+    this.outer[lanes] ??= allocateVector(this.job, this.scale.length, lanes);
     return this.outer[lanes];
   }
 
@@ -131,9 +131,10 @@ export class Multigrid implements Preconditioner {
   }
 
   private load(r: Block, lanes: Lanes): void {
-    const { job, top, factors, peaks } = this;
+    const { job, factors, peaks } = this;
+    const n = this.scale.length;
     const from = [r.data, r.stride, r.count, this.scale, factors] as const;
-    const narrow = () => job.run(kernels.narrow, ...cut(top.n), top.n, lanes, this.input(lanes), ...from, peaks);
+    const narrow = () => job.run(kernels.narrow, ...cut(n), n, lanes, this.input(lanes), ...from, peaks);
     narrow();
     let inRange = true;
     for (let j = 0; j < r.count; j++) {

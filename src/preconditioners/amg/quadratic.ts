@@ -12,10 +12,10 @@ const SAMPLES = 48;
 const LEAST_SHARE = 0.35;
 
 /** Whether most nodes of a sample share all their neighbours with two other nodes, as the middle of an edge does. */
-export function seemsQuadratic(job: Job, { rows, first, end, index }: LevelMatrix): boolean {
+export function seemsQuadratic(job: Job, { rows, first, end, index, keys = index }: LevelMatrix): boolean {
   let covered = 0;
   for (let k = 1; k <= SAMPLES; k++) {
-    if (job.call(kernels.cellSize, first, end, index, index, spreadPlace(k, rows), null) >= 3) covered++;
+    if (job.call(kernels.cellSize, first, end, index, keys, spreadPlace(k, rows), null) >= 3) covered++;
   }
   return 2 * covered >= SAMPLES;
 }

@@ -23,64 +23,63 @@ export function isScattered(A: LevelMatrix): boolean {
   return 2 * sample.filter(repeats).length < sample.length;
 }
 
-/** The order of Cuthill and McKee, from the first node. */
+/** Another numbering of the unknowns, which may have empty places. */
 export class Renumbering {
-  /** The old number of each unknown. */
-  private readonly origins: Int32Array;
-  /** The new number of each unknown. */
-  private readonly places: Int32Array;
-
   constructor(
-    private readonly job: Job,
-    private readonly n: number,
-  ) {
-    this.origins = job.i32(n);
-    this.places = job.i32(n);
+    /** The old number of each new unknown. That of an empty place is the first past the end, where vectors hold 0. */
+    private readonly origins: Int32Array,
+    /** The new number of each old unknown. */
+    private readonly places: Int32Array,
+  ) {}
+
+  /** This one after the `earlier`, if there is any, in arrays of `job`. */
+  after(job: Job, earlier?: Renumbering): Renumbering {
+    const lookUp = (table: Int32Array, keys?: Int32Array) => {
+      const { length } = keys ?? table;
+      const found = job.uncleared(Int32Array, length);
+      job.run(kernels.gatherWords, ...cut(length), length, keys ?? null, table, found);
+      return found;
+    };
+    const origins = earlier ? lookUp(earlier.origins, this.origins) : lookUp(this.origins);
+    return new Renumbering(origins, lookUp(this.places, earlier?.places));
   }
 
-  /** Finds the order, and gives A in it. The values stay where they are, and so does the order within a row. */
-  async of(job: Job, A: LevelMatrix): Promise<LevelMatrix> {
-    const { rows, entries, height: b } = A;
-    const [first, end, index, scale] = [job.i32(rows), job.i32(rows), job.i32(entries), job.f64(this.n)];
-    const scratch = job.scope();
-    const [seen, order, progress] = [scratch.u8(rows), scratch.i32(rows), scratch.i32(2)];
-    for (let head = 0; head < rows; head += WAVE) {
-      job.call(kernels.visitNodes, head, Math.min(rows, head + WAVE), A.first, A.index, seen, order, progress);
-      await job.pause();
-    }
-    job.run(
-      kernels.placeNodes,
-      ...cut(rows, 16 * rows),
-      rows,
-      b,
-      order,
-      A.first,
-      first,
-      end,
-      this.origins,
-      this.places,
-    );
-    job.run(kernels.renameColumns, ...cut(entries), entries, b, this.places, A.index, index);
-    scratch.close();
-    return { ...A, first, end, index, keys: A.index, scale: this.gather(A.scale, scale) };
-  }
-
-  /** Writes x in the new order to y, and returns that. */
-  gather(x: Float64Array, y: Float64Array): Float64Array {
-    this.job.run(kernels.gatherDoubles, ...cut(this.n), this.n, this.origins, x, y);
+  /** x in the new order, written to y. */
+  gather(job: Job, x: Float64Array, y = job.f64(this.origins.length)): Float64Array {
+    job.run(kernels.gatherDoubles, ...cut(y.length), y.length, this.origins, x, y);
     return y;
   }
 
   get toNew(): Operand {
-    return this.permutation(this.origins);
+    return permutation(this.origins);
   }
 
   get toOld(): Operand {
-    return this.permutation(this.places);
+    return permutation(this.places);
   }
+}
 
-  private permutation(sources: Int32Array): Operand {
-    const [chunks, size] = cut(this.n, 4 * this.n);
-    return { chunks, layout: [Storage.permutation, size, this.n, 1, 1, null, sources], reach: null };
+function permutation(sources: Int32Array): Operand {
+  const { length } = sources;
+  const [chunks, size] = cut(length, 4 * length);
+  return { chunks, layout: [Storage.permutation, size, length, 1, 1, null, sources], reach: null };
+}
+
+/** A in the order of Cuthill and McKee. The values stay where they are, and so does the order within a row. */
+export async function breadthFirst(job: Job, A: LevelMatrix): Promise<{ A: LevelMatrix; order: Renumbering }> {
+  const { rows, entries, height: b } = A;
+  const [first, end, index, origins, places] = [rows, rows, entries, rows * b, rows * b].map((length) =>
+    job.uncleared(Int32Array, length),
+  );
+  const scratch = job.scope();
+  const [seen, queue, progress] = [scratch.u8(rows), scratch.i32(rows), scratch.i32(2)];
+  for (let head = 0; head < rows; head += WAVE) {
+    job.call(kernels.visitNodes, head, Math.min(rows, head + WAVE), A.first, A.index, seen, queue, progress);
+    await job.pause();
   }
+  job.run(kernels.placeNodes, ...cut(rows, 16 * rows), rows, b, queue, A.first, first, end, origins, places);
+  job.run(kernels.renameColumns, ...cut(entries), entries, b, places, A.index, index);
+  scratch.close();
+  const order = new Renumbering(origins, places);
+  return { A: { ...A, first, end, index, keys: A.index, scale: order.gather(job, A.scale) }, order };
 }

@@ -21,17 +21,22 @@ function endOfRow({ rowPtr }: Csr, i: number): number {
 /** The rows of a true node all reach the same nodes. Consecutive rows of a scalar stencil share at most 2/3. */
 const SHARED_PATTERN = 0.85;
 
+/** Entries that a row has in a block. Between runs of rows of a wide stencil, most blocks are diagonal. */
+const COUPLED = 1.4;
+
 function hasNodesOf(B: Csr, group: number): boolean {
   if (B.n % group !== 0) return false;
   let reached = 0;
   let possible = 0;
   let blocks = 0;
+  let entries = 0;
   const sample = sampleNodes(B, group).slice(0, 64);
   for (const node of sample) {
     const neighbours = new Set<number>();
     for (let i = node * group; i < (node + 1) * group; i++) {
       for (let k = B.rowPtr[i], end = endOfRow(B, i), last = node; k < end; k++) {
         const neighbour = Math.floor(B.colIdx[k] / group);
+        if (neighbour !== node) entries++;
         if (neighbour === last || neighbour === node) continue;
         last = neighbour;
         neighbours.add(neighbour);
@@ -41,7 +46,7 @@ function hasNodesOf(B: Csr, group: number): boolean {
     possible += group * neighbours.size;
     blocks += neighbours.size;
   }
-  return blocks > sample.length && reached >= SHARED_PATTERN * possible;
+  return blocks > sample.length && reached >= SHARED_PATTERN * possible && entries >= COUPLED * reached;
 }
 
 /** The freedoms of a node: 6 for shells and frames, 3 for solids, 2 in the plane, and otherwise 1. */
@@ -82,6 +87,7 @@ export function misfits(B: Csr, scale: Float64Array, group: number, phased: bool
   const result = { natural: 0, scaled: 0 };
   for (const i of sample) {
     const s = scale[parts * i];
+    if (s === 0) continue;
     let natural = 1;
     let scaled = 1;
     for (let k = rowPtr[i], end = endOfRow(B, i); k < end; k++) {

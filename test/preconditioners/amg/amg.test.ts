@@ -202,6 +202,25 @@ describe('quadratic elements', () => {
   });
 });
 
+test.each([[[14, 3, 4]], [[41, 10]]])('a solid of %j cells on rollers gets whole nodes again', async (cells) => {
+  const { A, modes } = quadraticBox('simplex', cells, { solid: true, rollers: true });
+  const nodes = cells.reduce((count, side) => count * (2 * side + 1), 1);
+  expect((await prepare(A)).T.levels[0].n / (cells.length * nodes)).toBeCloseTo(1, 1.7);
+  expect((await stepsFor(A)).steps).toBeLessThanOrEqual(15);
+  expect((await stepsFor(A, { modes })).steps).toBeLessThanOrEqual(15);
+});
+
+test('the rows of a wide stencil are not taken for nodes', async () => {
+  const side = 18;
+  const links = range(side ** 3).flatMap((i) =>
+    [1, side, side ** 2].flatMap((step) =>
+      [1, 2, 3, 4].filter((d) => (Math.floor(i / step) % side) + d < side).map((d) => [i, i + d * step, d ** -2]),
+    ),
+  );
+  const A = network(side ** 3, links, () => 1e-3);
+  expect((await prepare(A)).T.levels).toEqual((await prepare(A, { blockSize: 1 })).T.levels);
+});
+
 test('a near-null vector follows shuffled rows to their new order', async () => {
   const { A, M } = disguisedCube(33);
   const constant = multiply(M, new Float64Array(A.n).fill(1)).map((square) => square ** -0.5);
@@ -214,8 +233,7 @@ const KINDS = [
   ['blocks', () => beam(12, 4, 4).A],
   ['complex entries', () => magneticLattice(41)],
   ['a complex stencil', () => twisted(grid(41))],
-  ['quadratic elements', () => quadraticBox('simplex', [6, 3, 3], { solid: true }).A],
-  ['shuffled rows', () => disguisedCube(33).A],
+  ['quadratic elements', () => quadraticBox('simplex', [6, 3, 3], { solid: true, rollers: true }).A],
   ['a single level', () => laplacian(7, 9).A],
 ] as const;
 
@@ -307,7 +325,7 @@ test.each([
   ['hubs', () => hubs(20_000)],
   ['a beam', () => beam(24, 6, 6).A],
   ['a complex stencil', () => twisted(grid(150))],
-  ['shuffled quadratic elements', () => quadraticBox('simplex', [95, 95]).A],
+  ['shuffled quadratic elements on rollers', () => quadraticBox('simplex', [66, 66], { solid: true, rollers: true }).A],
   ['a magnetic lattice', () => magneticLattice(150)],
 ])('gives the same bits on one thread and on three for %s', async (_, make) => {
   const A = make();

@@ -58,9 +58,10 @@ function gradientProducts({ nodes, powers, points }) {
 
 /**
  * The Laplacian, or with `solid` the stiffness for Lamé constants of 1, on a box of `cells` whose nodes are shuffled.
- * Unless it is `free`, it is held at x = 0. Gives also the number of its vertices, and the rigid motions of a solid.
+ * It is held at x = 0, or `free`, or lacks freedom a where x[a] = 0 if it is on `rollers`.
+ * Gives also the number of its vertices, and the rigid motions of a solid.
  */
-export function quadraticBox(kind: string, cells: number[], { solid = false, free = false } = {}) {
+export function quadraticBox(kind: string, cells: number[], { solid = false, free = false, rollers = false } = {}) {
   const d = cells.length;
   const b = solid ? d : 1;
   const elements = elementsOf(kind, d).map((element) => ({ ...element, G: gradientProducts(element) }));
@@ -70,10 +71,12 @@ export function quadraticBox(kind: string, cells: number[], { solid = false, fre
   const random = generator();
   const places = [...used]
     .map((name) => ({ x: name.split(',').map(Number), key: random() }))
-    .filter(({ x }) => free || x[0] > 0)
+    .filter(({ x }) => free || rollers || x[0] > 0)
     .sort((p, q) => p.key - q.key)
     .map(({ x }) => x);
   const numbers = new Map(places.map((x, i) => [`${x}`, i]));
+  const unknowns = product(range(places.length), range(b)).filter(([I, r]) => !rollers || places[I][r] > 0);
+  const rowOf = new Map(unknowns.map(([I, r], row) => [b * I + r, row]));
   const [rows, columns, values] = [[], [], []];
   const freedoms = product(range(b), range(b));
   for (const [corner, { nodes, G }] of product(corners, elements)) {
@@ -82,17 +85,18 @@ export function quadraticBox(kind: string, cells: number[], { solid = false, fre
       for (const [j, J] of kept) {
         const trace = sum(G[i][j].map((row, a) => row[a]));
         for (const [r, c] of freedoms) {
-          rows.push(b * I + r);
-          columns.push(b * J + c);
+          if (!rowOf.has(b * I + r) || !rowOf.has(b * J + c)) continue;
+          rows.push(rowOf.get(b * I + r));
+          columns.push(rowOf.get(b * J + c));
           values.push((r === c ? trace : 0) + (solid ? G[i][j][r][c] + G[i][j][c][r] : 0));
         }
       }
     }
   }
-  const field = (at) => Float64Array.from(places.flatMap((x) => range(b).map((r) => at(x, r))));
+  const field = (at) => Float64Array.from(unknowns, ([I, r]) => at(places[I], r));
   const turns = freedoms.filter(([r, c]) => r < c);
   return {
-    A: fromTriplets(b * places.length, rows, columns, values),
+    A: fromTriplets(unknowns.length, rows, columns, values),
     vertexUnknowns: b * places.filter((x) => x.every((t) => t % 2 === 0)).length,
     modes: [
       ...range(b).map((c) => field((_, r) => Number(r === c))),

@@ -52,6 +52,13 @@ test('aimed at each value, it finds ten pairs of a box in 35 steps and 200 appli
   expect(result.stats.products.T).toBeLessThanOrEqual(200);
 });
 
+test('the aim follows shuffled and scaled rows, with their mass, to their new order', async () => {
+  const problem = disguisedCube(33);
+  const result = await eigs(problem.A, { M: problem.M, k: 4, threads: 1, preconditioner: 'amg' });
+  expectEigenpairs(problem, result, laplacianSpectrum(33, 33, 33).slice(0, 4));
+  expect(result.stats.steps).toBeLessThanOrEqual(16);
+});
+
 test.each([
   [[17, 17], 28, 29],
   [[10, 10, 10], 11, 51],

@@ -8,9 +8,13 @@ const RANGE: f64 = 1e15;
 /** What is left of a candidate after orthogonalisation is the rounding of float32 if it is under this part of it. */
 const DEPENDENT: f64 = 1e-5;
 
+/** What the value `unit` becomes in a row of this scale. An empty row has the scale 0, and holds nothing. */
 // @inline
-export function withinRange(value: f64): f64 {
-  return value > RANGE ? RANGE : value < 1 / RANGE ? 1 / RANGE : value;
+export function scaledUnit(unit: f64, scale: f64): f64 {
+  if (scale === 0) return 0;
+  const value = unit / scale;
+  if (value > RANGE) return RANGE;
+  return value * RANGE < 1 ? 1 / RANGE : value;
 }
 
 /** Candidate c is 1 on freedom c of every node. With `scale`, it is that before scaling, times `factor`. */
@@ -26,7 +30,7 @@ export function fillCandidates(
 ): void {
   const first = chunk * size;
   for (let i = first, c = first % b, last = pieceEnd(chunk, size, n); i < last; i++, c = c + 1 === b ? 0 : c + 1) {
-    set<f32>(column<f32>(V, stride, c), i, (scale ? withinRange(factor / get<f64>(scale, i)) : 1) as f32);
+    set<f32>(column<f32>(V, stride, c), i, (scale ? scaledUnit(factor, get<f64>(scale, i)) : 1) as f32);
   }
 }
 
@@ -43,7 +47,7 @@ export function copyCandidate(
 ): void {
   for (let i = chunk * size, last = pieceEnd(chunk, size, n); i < last; i++) {
     const value = !turned ? get<f64>(x, i) : i & 1 ? get<f64>(x, i - 1) : -get<f64>(x, i + 1);
-    set<f32>(v, i, ((factor * value) / get<f64>(scale, i)) as f32);
+    if (value !== 0) set<f32>(v, i, ((factor * value) / get<f64>(scale, i)) as f32);
   }
 }
 

@@ -16,6 +16,7 @@ export {
   resolveCells,
   writeInterpolation,
 } from './quadratic';
-export { gatherDoubles, placeNodes, renameColumns, visitNodes } from './renumber';
+export { gatherDoubles, gatherWords, placeNodes, renameColumns, visitNodes } from './renumber';
 export { weighBlocks, weighScalar } from './strength';
+export { continuesNode, findFreedoms, markContinuations, placeRows, spreadRows } from './supports';
 export { countColumns, placeColumns, scatterColumns, sumColumns } from './transpose';

@@ -90,7 +90,7 @@ export function groupRows(
     let next = i32.MAX_VALUE;
     for (let i = top; i < top + group; i++) {
       set<i32>(cursors, i, get<i32>(rowPtr, i));
-      next = min(next, get<i32>(colIdx, get<i32>(rowPtr, i)));
+      if (get<i32>(rowPtr, i) < get<i32>(rowPtr, i + 1)) next = min(next, get<i32>(colIdx, get<i32>(rowPtr, i)));
     }
     let out = blocks ? get<i32>(starts, node) : 0;
     for (; next !== i32.MAX_VALUE; out++) {

@@ -7,7 +7,7 @@
 //
 // A node that this leaves in doubt gets no parents and stays on the coarse level, which so holds every linear function.
 import { at, column, get, pieceEnd, set } from '../access';
-import { withinRange } from './candidates';
+import { scaledUnit } from './candidates';
 
 /** The parents of the middle of a hexahedron. */
 const MOST_PARENTS = 8;
@@ -139,12 +139,17 @@ function dimensionAt(mesh: Mesh, k: i32): i32 {
   return get<u8>(mesh.covers, k) ? (get<u8>(mesh.dimensions, get<i32>(mesh.index, k)) as i32) : UNKNOWN;
 }
 
+/** The mean over the node's rows that are not empty. */
 function diagonalOf(mesh: Mesh, i: i32): f64 {
   let sum: f64 = 0;
+  let rows: f64 = 0;
   for (let row = i * mesh.b; row < (i + 1) * mesh.b; row++) {
-    sum += 1 / (get<f64>(mesh.scale, row) * get<f64>(mesh.scale, row));
+    const scale = get<f64>(mesh.scale, row);
+    if (scale === 0) continue;
+    sum += 1 / (scale * scale);
+    rows++;
   }
-  return sum;
+  return sum / rows;
 }
 
 /** The shape less the nodes of smaller cells, for the cell that row entries `start` to `stop` mark. Zero if in doubt. */
@@ -256,9 +261,9 @@ export function writeInterpolation(
       const parent = count === 0 ? i : get<i32>(column<i32>(mesh.parents, MOST_PARENTS, i), q);
       set<i32>(index, k, get<i32>(numbers, parent));
       for (let r = 0; r < b; r++) {
-        const factor = withinRange(unit / get<f64>(mesh.scale, i * b + r));
+        const factor = scaledUnit(unit, get<f64>(mesh.scale, i * b + r));
         set<f32>(column<f32>(values, b * b, k), r * b + r, (weight * factor) as f32);
-        for (let c = 0; count === 0 && c < candidates; c++) {
+        for (let c = 0; count === 0 && factor > 0 && c < candidates; c++) {
           const target = at<f32>(column<f32>(coarseV, coarseStride, c), get<i32>(numbers, i) * b + r);
           store<f32>(target, get<f32>(column<f32>(V, stride, c), i * b + r) / (factor as f32));
         }

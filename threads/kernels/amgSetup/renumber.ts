@@ -97,3 +97,10 @@ export function gatherDoubles(chunk: i32, size: i32, n: i32, origins: usize, x: 
     set<f64>(y, i, get<f64>(x, get<i32>(origins, i)));
   }
 }
+
+/** With null `origins`, a copy. */
+export function gatherWords(chunk: i32, size: i32, n: i32, origins: usize, x: usize, y: usize): void {
+  for (let i = chunk * size, last = pieceEnd(chunk, size, n); i < last; i++) {
+    set<i32>(y, i, get<i32>(x, origins ? get<i32>(origins, i) : i));
+  }
+}
