@@ -13,10 +13,10 @@ export interface Products {
   MX: Block;
 }
 
-/** The matrices, if both are real slices of the same chunks. */
+/** The matrices, if both are real and can be multiplied by the same chunks. */
 function slicesOf({ A, M, complex }: Pencil) {
-  if (complex || !(A instanceof SlicedMatrix)) return undefined;
-  return !M || (M instanceof SlicedMatrix && M.chunks === A.chunks) ? { A, M } : undefined;
+  if (complex || !(A instanceof SlicedMatrix && A.byChunks)) return undefined;
+  return !M || (M instanceof SlicedMatrix && M.byChunks && M.chunks === A.chunks) ? { A, M } : undefined;
 }
 
 /** Counts the products with X, and gives the first arguments of a kernel whose chunks are `group` of the matrices'. */

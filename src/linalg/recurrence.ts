@@ -12,7 +12,7 @@ const CACHED_BYTES = 8 * 2 ** 20;
 /** Y = alpha A X + beta X + gamma Z. Y may be Z, but not X. */
 export function threeTerm(job: Job, A: Operator, weights: Weights, X: Block, Z: Block, Y: Block): void {
   const last = weights.gamma === 0 ? X : Z;
-  if (A instanceof SlicedMatrix) {
+  if (A instanceof SlicedMatrix && A.byChunks) {
     A.step(weights, X, last, Y);
     return;
   }

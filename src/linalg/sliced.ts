@@ -5,15 +5,18 @@ import type { Block } from './block.js';
 import type { Csr } from './csr.js';
 import type { Operator } from './pencil.js';
 import { type Form, FormBuilder } from './sparse-forms.js';
-import { pieces } from './tall.js';
+import { type Pieces, pieces } from './tall.js';
 
 /** From this many entries a row, the CSR arrays multiply nearly as fast as a copy would. */
 const LONG_ROWS = 24;
 
-/** By this many passes over the CSR arrays of long rows, a copy would have paid. Beside an exact factor, A seldom gets there. */
-const PASSES_BEFORE_COPY = 64;
+/** Four vectors of more rows than this leave the cache, and then wait for every scattered column. */
+const CACHED_ROWS = 150_000;
 
-/** The bytes that such a copy may take for an entry, as the estimate of memory allows. */
+/** By this many passes over the CSR arrays of long rows, a copy would have paid. Beside an exact factor, A seldom gets there. */
+const PASSES_BEFORE_COPY = { cached: 64, large: 8 };
+
+/** The bytes that a copy of blocks or diagonals may take for an entry. */
 const COPY_BYTES = 10;
 
 /** A stencil whose repeats bring it under this many bytes an entry is worth having from the start. */
@@ -52,7 +55,7 @@ export class SlicedMatrix implements Operator {
       this.form = builder.stencil(14 * entries) ?? multiples() ?? builder.sorted() ?? builder.rows();
     else {
       this.form = builder.stencil(SMALL_STENCIL * entries) ?? multiples() ?? builder.rows();
-      if (this.form.name === 'rows') this.passesBeforeCopy = PASSES_BEFORE_COPY;
+      if (this.form.name === 'rows') this.passesBeforeCopy = PASSES_BEFORE_COPY[n > CACHED_ROWS ? 'large' : 'cached'];
     }
   }
 
@@ -66,6 +69,11 @@ export class SlicedMatrix implements Operator {
     return this.form.name === 'stencil' && this.bytes < 24 * this.csr.n ? 1 : Infinity;
   }
 
+  /** Whether a kernel can multiply the rows of one chunk, as `pass` and `step` need. It may change between products. */
+  get byChunks(): boolean {
+    return !this.form.nodes && this.passesBeforeCopy > 0;
+  }
+
   /** Whether a product with so many vectors gains from having them interleaved, in groups of four. */
   wantsPacked(count: number): boolean {
     return count > 2 && !this.csr.complex && this.form.name !== 'stencil';
@@ -73,24 +81,25 @@ export class SlicedMatrix implements Operator {
 
   /** Books a pass over the matrix for `count` vectors, and gives the record by which a kernel makes it. */
   pass(count: number, packed?: Float64Array, { alpha, beta, gamma } = PLAIN): Uint8Array {
-    const { builder, job } = this;
-    const most = COPY_BYTES * this.work;
-    // A factor may have taken the room since.
-    if (this.passesBeforeCopy-- === 0 && job.freeBytes > 3 * most)
-      this.form = builder.nodes('nodes', most) ?? builder.stencil(most) ?? builder.rows();
+    this.passesBeforeCopy--;
     this.products += count;
-    job.meter.traffic += this.bytes;
-    builder.weights.set([alpha, beta, gamma, packed && this.wantsPacked(count) ? packed.byteOffset : 0]);
-    return builder.table;
+    this.job.meter.traffic += this.bytes;
+    this.builder.weights.set([alpha, beta, gamma, packed && this.wantsPacked(count) ? packed.byteOffset : 0]);
+    return this.builder.table;
   }
 
   apply(x: Block, y: Block): void {
+    if (this.passesBeforeCopy <= 0) this.copy();
     const most = this.wantsPacked(x.count) ? MOST_PACKED : x.count;
     for (let first = 0; first < x.count; first += most) {
       const count = Math.min(most, x.count - first);
-      const X = x.columns(first, count);
+      const [X, Y] = [x.columns(first, count), y.columns(first, count)];
+      if (this.form.nodes) {
+        this.multiplyNodes(this.form.nodes, X, Y);
+        continue;
+      }
       const packed = this.wantsPacked(count) ? interleaved(this.job, X, 4) : undefined;
-      this.multiply(this.pass(count, packed), X, X, y.columns(first, count));
+      this.multiply(this.pass(count, packed), X, X, Y);
       if (packed) this.job.free(packed);
     }
   }
@@ -113,6 +122,26 @@ export class SlicedMatrix implements Operator {
       X,
       Y,
     );
+  }
+
+  private copy(): void {
+    const { builder, work, csr } = this;
+    const most = COPY_BYTES * work;
+    this.passesBeforeCopy = Infinity;
+    // A factor may have taken the room since the solve was planned.
+    if (this.job.freeBytes < 3 * most) return;
+    const renumbered = () => (csr.n > CACHED_ROWS ? builder.nodes('single nodes', 2 * most) : undefined);
+    this.form = builder.nodes('nodes', most) ?? builder.stencil(most) ?? renumbered() ?? builder.rows();
+  }
+
+  private multiplyNodes(nodes: Pieces, X: Block, Y: Block): void {
+    const { job } = this;
+    const table = this.pass(X.count);
+    const packed = job.uncleared(Float64Array, (X.count > 2 ? 4 : 2) * X.n);
+    job.meter.traffic += 2 * (X.data.byteLength + packed.byteLength);
+    job.run(kernels.packNodes, ...pieces(nodes[2]), table, X.data, 8 * X.stride, X.count, packed);
+    job.run(kernels.multiplyNodes, nodes[0], nodes[1], table, packed, Y.data, 8 * X.stride, X.count);
+    job.free(packed);
   }
 
   private multiply(table: Uint8Array, X: Block, Z: Block, Y: Block): void {

@@ -3,9 +3,10 @@ import type { Chunks } from '../../threads/chunks.js';
 import { algebraKernels as kernels } from '../../threads/generated/kernels.js';
 import type { Job } from '../../threads/job.js';
 import type { Csr } from './csr.js';
+import type { Pieces } from './tall.js';
 
 /** In the order of the constants in threads/kernels/algebra/sparse.ts. */
-const FORMS = ['rows', 'stencil', 'sorted', 'nodes', 'scalar nodes'] as const;
+const FORMS = ['rows', 'stencil', 'sorted', 'nodes', 'scalar nodes', 'single nodes'] as const;
 export type FormName = (typeof FORMS)[number];
 
 /** Slices that are looked at before a stencil is planned, and the most cells that they may take for an entry. */
@@ -16,10 +17,15 @@ const MOST_CELLS = 1.7;
 const STENCIL_TASKS = 128;
 const LEAST_GROUP = 16;
 
+/** Chunks of the matrix for each task over nodes. */
+const NODE_GROUP = 4;
+
 export interface Form {
   name: FormName;
   /** What a product reads of the matrix. */
   bytes: number;
+  /** How the nodes are cut, in a form that has its own order. */
+  nodes?: Pieces;
 }
 
 interface Arrays {
@@ -27,6 +33,8 @@ interface Arrays {
   starts?: Int32Array;
   directory?: Int32Array;
   diagonal?: Float64Array;
+  order?: Int32Array;
+  places?: Int32Array;
 }
 
 /** Builds a form beside the CSR arrays, and points the kernels' record of the matrix at it. */
@@ -41,7 +49,7 @@ export class FormBuilder {
     private readonly csr: Csr,
     private readonly chunks: Chunks,
   ) {
-    this.table = job.u8(8 * 13);
+    this.table = job.u8(8 * 15);
     this.weights = job.f64(4);
   }
 
@@ -89,22 +97,33 @@ export class FormBuilder {
     return form;
   }
 
-  /** For a real matrix. Nothing, if it has no such blocks of 3 x 3 or they would pass `mostBytes`. */
-  nodes(name: 'nodes' | 'scalar nodes', mostBytes: number): Form | undefined {
+  /** For a real matrix. Nothing, if it has no such blocks or they would pass `mostBytes`. */
+  nodes(name: 'nodes' | 'scalar nodes' | 'single nodes', mostBytes: number): Form | undefined {
     const { job, table, csr, chunks } = this;
-    if (csr.n % 3 !== 0) return undefined;
-    const starts = job.i32(chunks.count + 1);
-    this.describe(name, { starts });
-    job.run(kernels.planNodes, chunks.count, table);
-    const form = this.allocate(name, { starts }, starts.includes(-1) ? -1 : mostBytes);
-    if (form) job.run(kernels.writeNodes, chunks.count, table);
-    return form;
+    const count = name === 'single nodes' ? csr.n : csr.n / 3;
+    if (!Number.isInteger(count)) return undefined;
+    const piece = Math.ceil(count / Math.ceil(chunks.count / NODE_GROUP));
+    const nodes: Pieces = [Math.ceil(count / piece), piece, count];
+    const [blocks, bytes] = [job.uncleared(Int32Array, count), job.f64(nodes[0])];
+    try {
+      this.describe(name, {});
+      job.run(kernels.countBlocks, ...nodes, table, blocks, bytes);
+      if (bytes.reduce((sum, part) => sum + part) > mostBytes) return undefined;
+      const arrays = { starts: job.i32(nodes[0] + 1), order: job.i32(count), places: job.i32(count) };
+      this.describe(name, arrays);
+      job.call(kernels.orderNodes, piece, count, table, blocks);
+      const form = this.allocate(name, arrays, Infinity);
+      if (form) job.run(kernels.writeNodes, ...nodes, table);
+      return form && { ...form, nodes };
+    } finally {
+      job.free(blocks, bytes);
+    }
   }
 
   /** Makes room for the records that a plan has counted in `starts`, or frees the plan if they are too many. */
   private allocate(name: FormName, arrays: Arrays & { starts: Int32Array }, mostBytes: number): Form | undefined {
     const { job } = this;
-    const doubles = arrays.starts.reduce((sum, count) => sum + Math.max(0, count), 0);
+    const doubles = arrays.starts.reduce((sum, count) => sum + count, 0);
     if (8 * doubles > mostBytes || doubles >= 2 ** 31) {
       job.free(...Object.values(arrays));
       return undefined;
@@ -114,7 +133,7 @@ export class FormBuilder {
     return { name, bytes: Object.values(all).reduce((sum, array) => sum + array.byteLength, 0) };
   }
 
-  private describe(name: FormName, { stream, starts, directory, diagonal }: Arrays): void {
+  private describe(name: FormName, { stream, starts, directory, diagonal, order, places }: Arrays): void {
     const { csr, chunks, table } = this;
     const arrays = [
       chunks.bounds,
@@ -126,6 +145,8 @@ export class FormBuilder {
       starts,
       directory,
       diagonal,
+      order,
+      places,
     ];
     const words = [FORMS.indexOf(name), Number(csr.complex), csr.n, chunks.count];
     for (const array of arrays) words.push(array?.byteOffset ?? 0);

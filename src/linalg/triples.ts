@@ -110,7 +110,12 @@ export class Triples {
     const { job, pencil, size, U, R, MU, z } = this;
     constrain(job, pencil, z);
     const fused = (operator: Operator | undefined, target: Block): Uint8Array | null => {
-      if (operator instanceof SlicedMatrix && operator.chunks.bounds === this.bounds && !pencil.constraints) {
+      if (
+        operator instanceof SlicedMatrix &&
+        operator.byChunks &&
+        operator.chunks.bounds === this.bounds &&
+        !pencil.constraints
+      ) {
         return operator.pass(1);
       }
       operator?.apply(z, target.columns(size, 1));

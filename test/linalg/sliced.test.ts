@@ -178,3 +178,21 @@ test.each([
     }
   });
 });
+
+test('a large matrix of long, scattered rows in several parts is renumbered, and multiplies as before', async () => {
+  const [n, length, part] = [160_001, 25, 50_000];
+  const rowPtr = Int32Array.from({ length: n + 1 }, (_, i) => length * Math.min(i, n - 3));
+  const [colIdx, values] = [new Int32Array(rowPtr[n]), new Float64Array(rowPtr[n])];
+  for (let p = 0; p < rowPtr[n]; p++) {
+    const [i, k] = [Math.floor(p / length), p % length];
+    colIdx[p] = i - (i % part) + 400 * k + (scattered(i, k) % 400);
+    values[p] = (p % 17) - 8;
+  }
+  const A = { n, rowPtr, colIdx, values };
+  await withMatrix(A, (_, sliced, random) => {
+    const [X, Y] = [random(5, 1), random(5, 9)];
+    for (let pass = 0; pass < 6; pass++) sliced.apply(X, Y);
+    expect(sliced.form.name).toBe('single nodes');
+    expectColumns(Y, (j) => multiply(A, X.vector(j)));
+  });
+});

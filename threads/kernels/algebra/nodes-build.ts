@@ -1,15 +1,14 @@
-// Writes the records of nodes.ts.
-import { at, get, set } from '../access';
-import { stepBytes } from './nodes';
-import { firstRow, recordsOf, rowStart, SCALAR_NODES, Sparse } from './sparse';
+// Writes the records of nodes.ts, in the form that the matrix names.
+import { get, pieceEnd, set } from '../access';
+import { blockBytes, sizeOf } from './nodes';
+import { NODES, recordsOf, rowStart, SCALAR_NODES, Sparse } from './sparse';
 
 /** Moves the entries of one row that lie in the block from column `left` on to `out`, unless that is 0. */
 // @inline
-function takeEntries(A: Sparse, from: i32, end: i32, left: i32, out: usize, second: i32): i32 {
+function takeEntries(A: Sparse, from: i32, end: i32, left: i32, out: usize): i32 {
   let p = from;
   for (; p < end && get<i32>(A.colIdx as usize, p) < left + 3; p++) {
-    const k = get<i32>(A.colIdx as usize, p) - left;
-    if (out !== 0) set<f64>(out, k === 2 ? 4 + second : k + 2 * second, get<f64>(A.values as usize, p));
+    if (out !== 0) set<f64>(out, 3 * (get<i32>(A.colIdx as usize, p) - left), get<f64>(A.values as usize, p));
   }
   return p;
 }
@@ -19,7 +18,12 @@ function columnAt(A: Sparse, p: i32, end: i32): i32 {
   return p < end ? get<i32>(A.colIdx as usize, p) : i32.MAX_VALUE;
 }
 
-/** Counts the blocks of the node at `row`, and writes its steps to `out`, which is zero, unless that is 0. */
+// @inline
+function nodeOf(size: i32, unknown: i32): i32 {
+  return size === 1 ? unknown : (((unknown as u32) / 3) as i32);
+}
+
+/** Counts the 3 x 3 blocks of the node at `row`, and writes them to `out`, which is zero, unless that is 0. */
 function mergeRows(A: Sparse, row: i32, out: usize): i32 {
   let p0 = rowStart(A, row);
   const end0 = rowStart(A, row + 1);
@@ -28,15 +32,14 @@ function mergeRows(A: Sparse, row: i32, out: usize): i32 {
   let p1 = end0;
   let p2 = end1;
   let blocks = 0;
-  for (; ; blocks++) {
+  for (let block = out; ; blocks++, block += blockBytes(NODES)) {
     const least = min(columnAt(A, p0, end0), min(columnAt(A, p1, end1), columnAt(A, p2, end2)));
     if (least === i32.MAX_VALUE) break;
-    const left = least - (((least as u32) % 3) as i32);
-    const step = out + stepBytes(false) * ((blocks >> 1) as usize);
-    if (out !== 0) set<i32>(step, blocks & 1, left);
-    p0 = takeEntries(A, p0, end0, left, out === 0 ? 0 : step + 8, blocks & 1);
-    p1 = takeEntries(A, p1, end1, left, out === 0 ? 0 : step + 56, blocks & 1);
-    p2 = takeEntries(A, p2, end2, left, out === 0 ? 0 : step + 104, blocks & 1);
+    const node = nodeOf(3, least);
+    if (out !== 0) store<i32>(block, get<i32>(A.places as usize, node));
+    p0 = takeEntries(A, p0, end0, 3 * node, out === 0 ? 0 : block + 4);
+    p1 = takeEntries(A, p1, end1, 3 * node, out === 0 ? 0 : block + 12);
+    p2 = takeEntries(A, p2, end2, 3 * node, out === 0 ? 0 : block + 20);
   }
   return blocks;
 }
@@ -58,44 +61,75 @@ function isScalar(A: Sparse, row: i32): bool {
   return true;
 }
 
-/**
- * Writes the doubles of a chunk's records, in the form that the matrix names, to `starts`. Scalar blocks give -1 where
- * they do not fit.
- */
-export function planNodes(chunk: i32, matrix: usize): void {
+/** Writes each node's number of blocks, and to `bytes` what the piece's records take: infinity if the form does not fit. */
+export function countBlocks(chunk: i32, piece: i32, nodes: i32, matrix: usize, blocks: usize, bytes: usize): void {
   const A = changetype<Sparse>(matrix);
-  const scalar = A.form === SCALAR_NODES;
-  const first = firstRow(A, chunk);
+  const form = A.form as i32;
+  let total: usize = 0;
+  set<f64>(bytes, chunk, Infinity);
+  for (let node = chunk * piece, end = pieceEnd(chunk, piece, nodes); node < end; node++) {
+    const row = sizeOf(form) * node;
+    if (form === SCALAR_NODES && !isScalar(A, row)) return;
+    const count = form === NODES ? mergeRows(A, row, 0) : rowStart(A, row + 1) - rowStart(A, row);
+    set<i32>(blocks, node, count);
+    total += 4 + blockBytes(form) * (count as usize);
+  }
+  set<f64>(bytes, chunk, total as f64);
+}
+
+/** Queues the neighbours of a node's first row that are new. Returns the length of the queue. */
+function visit(A: Sparse, size: i32, node: i32, length: i32): i32 {
+  const places = A.places as usize;
+  let queued = length;
+  for (let p = rowStart(A, size * node), end = rowStart(A, size * node + 1); p < end; p++) {
+    const next = nodeOf(size, get<i32>(A.colIdx as usize, p));
+    if (get<i32>(places, next) >= 0) continue;
+    set<i32>(places, next, queued);
+    set<i32>(A.order as usize, queued++, next);
+  }
+  return queued;
+}
+
+/** Orders the nodes breadth first, and writes the doubles of each piece of that order to `starts`. */
+export function orderNodes(piece: i32, nodes: i32, matrix: usize, blocks: usize): void {
+  const A = changetype<Sparse>(matrix);
+  const form = A.form as i32;
+  memory.fill(A.places as usize, 0xff, (nodes as usize) << 2);
   let bytes: usize = 0;
-  set<i32>(A.starts as usize, chunk, -1);
-  for (let row = first - (first % 3); row < firstRow(A, chunk + 1); row += 3) {
-    if (scalar && !isScalar(A, row)) return;
-    const blocks = scalar ? rowStart(A, row + 1) - rowStart(A, row) : mergeRows(A, row, 0);
-    bytes += 8 + stepBytes(scalar) * (((blocks + 1) >> 1) as usize);
+  for (let place = 0, queued = 0, root = 0; place < nodes; place++) {
+    if (place === queued) {
+      while (get<i32>(A.places as usize, root) >= 0) root++;
+      set<i32>(A.places as usize, root, queued);
+      set<i32>(A.order as usize, queued++, root);
+    }
+    const node = get<i32>(A.order as usize, place);
+    queued = visit(A, sizeOf(form), node, queued);
+    if (place % piece === 0) bytes = 0;
+    bytes += 4 + blockBytes(form) * (get<i32>(blocks, node) as usize);
+    set<i32>(A.starts as usize, place / piece, ((bytes + 7) >> 3) as i32);
   }
-  set<i32>(A.starts as usize, chunk, (bytes >> 3) as i32);
 }
 
-function copyMultiples(A: Sparse, row: i32, out: usize): i32 {
+/** Writes the entries of one row as blocks of one number. */
+function copyRow(A: Sparse, size: i32, row: i32, out: usize): i32 {
   const start = rowStart(A, row);
-  const blocks = rowStart(A, row + 1) - start;
-  for (let k = 0; k < blocks; k++) {
-    const step = out + stepBytes(true) * ((k >> 1) as usize);
-    set<i32>(step, k & 1, get<i32>(A.colIdx as usize, start + k));
-    store<f64>(at<f64>(step, k & 1), get<f64>(A.values as usize, start + k), 8);
+  const end = rowStart(A, row + 1);
+  for (let p = start, block = out; p < end; p++, block += blockBytes(SCALAR_NODES)) {
+    store<i32>(block, get<i32>(A.places as usize, nodeOf(size, get<i32>(A.colIdx as usize, p))));
+    store<f64>(block, get<f64>(A.values as usize, p), 4);
   }
-  return blocks;
+  return end - start;
 }
 
-export function writeNodes(chunk: i32, matrix: usize): void {
+export function writeNodes(chunk: i32, piece: i32, nodes: i32, matrix: usize): void {
   const A = changetype<Sparse>(matrix);
-  const scalar = A.form === SCALAR_NODES;
-  const first = firstRow(A, chunk);
+  const form = A.form as i32;
   let record = recordsOf(A, chunk);
-  memory.fill(record, 0, recordsOf(A, chunk + 1) - record);
-  for (let row = first - (first % 3); row < firstRow(A, chunk + 1); row += 3) {
-    const steps = ((scalar ? copyMultiples(A, row, record + 8) : mergeRows(A, row, record + 8)) + 1) >> 1;
-    store<i32>(record, steps);
-    record += 8 + stepBytes(scalar) * (steps as usize);
+  if (form === NODES) memory.fill(record, 0, recordsOf(A, chunk + 1) - record);
+  for (let place = chunk * piece, end = pieceEnd(chunk, piece, nodes); place < end; place++) {
+    const row = sizeOf(form) * get<i32>(A.order as usize, place);
+    const blocks = form === NODES ? mergeRows(A, row, record + 4) : copyRow(A, sizeOf(form), row, record + 4);
+    store<i32>(record, blocks);
+    record += 4 + blockBytes(form) * (blocks as usize);
   }
 }

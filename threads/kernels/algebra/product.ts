@@ -1,11 +1,9 @@
-// Sparse products, in whichever form the matrix has. Later vectors of a block find the chunk's entries in the cache.
+// Sparse products, in the forms that keep the order of the rows. Later vectors of a block find the chunk's entries in the cache.
 import { at, column, get, pieceEnd, set } from '../access';
 import { zero } from '../simd';
-import { nodesOne, nodesTwo } from './nodes';
-import { packedNodes, packedRows } from './packed';
-import { complexRows, rowsOne, rowsTwo } from './rows';
+import { complexRows, packedRows, rowsOne, rowsTwo } from './rows';
 import { interleavedFour, interleavedTwo, packedSorted, sortedOne, sortedTwo } from './sorted';
-import { firstRow, gather, ROWS, SORTED, Sparse, STENCIL, scatter, Weights } from './sparse';
+import { firstRow, gather, ROWS, Sparse, STENCIL, scatter, Weights } from './sparse';
 import { complexStencil, MOST_VECTORS, realStencil, stencilBlock } from './stencil';
 
 /** Takes as many of `count` vectors as the form serves in one pass, and returns how many. */
@@ -25,13 +23,11 @@ function somePass(A: Sparse, w: Weights, chunk: i32, x: usize, y: usize, z: usiz
   }
   if (count === 1) {
     if (form === ROWS) rowsOne(A, w, first, end, x, y, z);
-    else if (form === SORTED) sortedOne(A, w, chunk, x, y, z);
-    else nodesOne(A, w, chunk, x, y, z);
+    else sortedOne(A, w, chunk, x, y, z);
     return 1;
   }
   if (form === ROWS) rowsTwo(A, w, first, end, x, y, z, stride);
-  else if (form === SORTED) sortedTwo(A, w, chunk, x, y, z, stride);
-  else nodesTwo(A, w, chunk, x, y, z, stride);
+  else sortedTwo(A, w, chunk, x, y, z, stride);
   return 2;
 }
 
@@ -39,8 +35,7 @@ function somePass(A: Sparse, w: Weights, chunk: i32, x: usize, y: usize, z: usiz
 function packedPass(A: Sparse, w: Weights, chunk: i32, j: i32, y: usize, stride: usize, count: i32): i32 {
   const packed = column<f64>(w.packed as usize, (A.n as i32) + 1, j);
   if (A.form === ROWS) packedRows(A, chunk, packed, y, stride, count);
-  else if (A.form === SORTED) packedSorted(A, w, chunk, packed, y, stride, count);
-  else packedNodes(A, chunk, packed, y, stride, count);
+  else packedSorted(A, w, chunk, packed, y, stride, count);
   return 4;
 }
 

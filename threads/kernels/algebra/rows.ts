@@ -1,7 +1,7 @@
 // Products straight from the CSR arrays. Long rows wait for memory either way, so for them a copy would gain little.
 import { at, get, set, sumLanes } from '../access';
 import { madd, splatAt, timesI, zero } from '../simd';
-import { finish, gather, Sparse, Weights, weigh } from './sparse';
+import { finish, firstRow, gather, packedRow, rowStart, Sparse, spread, Weights, weigh } from './sparse';
 
 /** One or two real vectors, `stride` bytes apart. */
 // @inline
@@ -76,5 +76,37 @@ export function complexRows(A: Sparse, w: Weights, first: i32, end: i32, x: usiz
       im = madd(im, v128.load64_splat(value, 8), xj);
     }
     set<v128>(y, row, weigh(alpha, f64x2.add(re, timesI(im)), beta, get<v128>(x, row), gamma, get<v128>(z, row)));
+  }
+}
+
+/** Y = A X for three or four real vectors that are also at hand interleaved: a scattered column costs one cache line. */
+export function packedRows(A: Sparse, chunk: i32, packed: usize, y: usize, stride: usize, count: i32): void {
+  const first = firstRow(A, chunk);
+  let index = at<i32>(A.colIdx as usize, rowStart(A, first));
+  let value = at<f64>(A.values as usize, rowStart(A, first));
+  for (let row = first, end = firstRow(A, chunk + 1); row < end; row++) {
+    const stop = at<i32>(A.colIdx as usize, rowStart(A, row + 1));
+    let s0 = zero();
+    let t0 = s0;
+    let s1 = s0;
+    let t1 = s0;
+    for (; index + 4 < stop; index += 8, value += 16) {
+      const p = packedRow(packed, load<i32>(index));
+      const a = splatAt(value);
+      s0 = madd(s0, a, v128.load(p));
+      t0 = madd(t0, a, v128.load(p, 16));
+      const q = packedRow(packed, load<i32>(index, 4));
+      const b = v128.load64_splat(value, 8);
+      s1 = madd(s1, b, v128.load(q));
+      t1 = madd(t1, b, v128.load(q, 16));
+    }
+    if (index < stop) {
+      const p = packedRow(packed, load<i32>(index));
+      s0 = madd(s0, splatAt(value), v128.load(p));
+      t0 = madd(t0, splatAt(value), v128.load(p, 16));
+      index += 4;
+      value += 8;
+    }
+    spread(f64x2.add(s0, s1), f64x2.add(t0, t1), at<f64>(y, row), stride, count);
   }
 }

@@ -210,7 +210,16 @@ export function interleavedFour(A: Sparse, w: Weights, chunk: i32, x: usize, y: 
   else interleaved(false, true, A, w, chunk, x, y, 0, 0);
 }
 
-/** As the products of packed.ts. */
+// Two functions, since within one the optimiser merges the cases again.
+function packedCommon(A: Sparse, w: Weights, chunk: i32, packed: usize, y: usize, stride: usize, count: i32): void {
+  interleaved(true, true, A, w, chunk, packed, y, stride, count);
+}
+
+function packedValues(A: Sparse, w: Weights, chunk: i32, packed: usize, y: usize, stride: usize, count: i32): void {
+  interleaved(false, true, A, w, chunk, packed, y, stride, count);
+}
+
+/** As `packedRows`. */
 export function packedSorted(
   A: Sparse,
   w: Weights,
@@ -220,6 +229,6 @@ export function packedSorted(
   stride: usize,
   count: i32,
 ): void {
-  if (isCommon(A, chunk)) interleaved(true, true, A, w, chunk, packed, y, stride, count);
-  else interleaved(false, true, A, w, chunk, packed, y, stride, count);
+  if (isCommon(A, chunk)) packedCommon(A, w, chunk, packed, y, stride, count);
+  else packedValues(A, w, chunk, packed, y, stride, count);
 }

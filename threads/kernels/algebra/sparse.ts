@@ -1,4 +1,5 @@
-// What the forms of a sparse matrix share. Every product is y = alpha A x + beta x + gamma z, where y may be z.
+// What the forms of a sparse matrix share. In those that keep the order of the rows, a product is
+// y = alpha A x + beta x + gamma z, where y may be z.
 import { at, get } from '../access';
 import { madd } from '../simd';
 
@@ -7,6 +8,7 @@ export const STENCIL = 1;
 export const SORTED = 2;
 export const NODES = 3;
 export const SCALAR_NODES = 4;
+export const SINGLE_NODES = 5;
 
 /** Written by src/linalg/sliced.ts, in words of 64 bits so that one layout serves both pointer widths. */
 @unmanaged
@@ -27,6 +29,9 @@ export class Sparse {
   /** Of a stencil. */
   directory: u64;
   diagonal: u64;
+  /** Of nodes: the node in each place of their order, and the place of each node. */
+  order: u64;
+  places: u64;
 }
 
 @unmanaged
