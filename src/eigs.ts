@@ -31,6 +31,7 @@ export async function countBelow(A: Matrix, shift: number, options: CountOptions
   return once(A, M, { ...settings, verify: true }, (engine) => engine.countBelow(shift));
 }
 
+/** @internal One call on a problem that is loaded for it alone. */
 export async function once<T>(
   A: Matrix,
   M: Matrix | undefined,

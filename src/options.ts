@@ -19,35 +19,35 @@ export type Which = (typeof WHICH)[number];
 
 export interface SolveOptions {
   /** The number of pairs, from 1 (the default) to n. */
-  k?: number;
+  k?: number | undefined;
   /** 'smallest' by default, and 'nearest' if there is a `shift`. */
-  which?: Which;
+  which?: Which | undefined;
   /** An eigenvalue that equals it to rounding is neither 'above' nor 'below'. */
-  shift?: number;
+  shift?: number | undefined;
   /** Every pair in this closed interval, in place of `k` and `which`. */
-  interval?: [low: number, high: number];
+  interval?: [low: number, high: number] | undefined;
   /** The relative residual to reach; 1e-8 by default. Rounding level also ends a run. */
-  tol?: number;
+  tol?: number | undefined;
   /** 10,000 a pair by default. */
-  maxSteps?: number;
-  method?: 'auto' | MethodChoice;
-  preconditioner?: PreconditionerChoice['type'] | PreconditionerChoice | PreconditionerFunction;
+  maxSteps?: number | undefined;
+  method?: 'auto' | MethodChoice | undefined;
+  preconditioner?: PreconditionerChoice['type'] | PreconditionerChoice | PreconditionerFunction | undefined;
   /** Counts the calling thread. By default, the cores available. */
-  threads?: number;
+  threads?: number | undefined;
   /** Of the random start. */
-  seed?: number;
-  start?: Vectors;
+  seed?: number | undefined;
+  start?: Vectors | undefined;
   /** Vectors that the results must be M-orthogonal to. */
-  constraints?: Vectors;
+  constraints?: Vectors | undefined;
   /** Prove by inertia that no eigenvalue was skipped. */
-  verify?: boolean;
-  signal?: AbortSignal;
-  onStep?(step: Step): void;
+  verify?: boolean | undefined;
+  signal?: AbortSignal | undefined;
+  onStep?: ((step: Step) => void) | undefined;
 }
 
 export interface EigsOptions extends SolveOptions {
   /** The identity by default. It may be indefinite only with a `shift` at which A - shift M is definite. */
-  M?: Matrix;
+  M?: Matrix | undefined;
   /** Where `eigs` solves: in this process, by default, or on SLEPc under MPI. */
   engine?: EngineChoice | undefined;
 }

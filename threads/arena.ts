@@ -1,6 +1,7 @@
 import { formatBytes } from './bytes.js';
 import { LowmodeError } from './error.js';
-import { type AddressBits, growMemory } from './kernel.js';
+import type { AddressBits } from './kernel.js';
+import { growMemory } from './kernel-set.js';
 import { CAPACITY, createMemory, hasWideMemory, PAGE_BYTES, usableBytes } from './memory.js';
 
 /** Blocks start on a cache line and have one to spare, so a SIMD load may run up to 64 bytes past an array. */

@@ -2,7 +2,8 @@
 import { readFileSync } from 'node:fs';
 import { FUSED_FAMILIES, KERNEL_TABLE } from './generated/kernels.js';
 import { builtFile } from './installed.js';
-import { type AddressBits, hasFusedMultiplyAdd, type Modules } from './kernel.js';
+import { type AddressBits, hasFusedMultiplyAdd } from './kernel.js';
+import type { Modules } from './kernel-set.js';
 
 const compiled: Record<AddressBits, Modules> = { 32: {}, 64: {} };
 

@@ -1,7 +1,8 @@
 // A worker's entry: one long Piscina task that takes commands from the board until its shift is over.
 import { workerData } from 'node:worker_threads';
 import * as B from './board.js';
-import { type AddressBits, growMemory, KernelSet, type Modules } from './kernel.js';
+import type { AddressBits } from './kernel.js';
+import { growMemory, KernelSet, type Modules } from './kernel-set.js';
 import { bindScript, type ChunkFunction, type ScriptSource } from './script.js';
 
 export interface TeammateData {

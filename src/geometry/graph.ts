@@ -6,7 +6,7 @@ import { undirected } from './undirected.js';
 
 export interface GraphLaplacianOptions {
   /** I - D^(-1/2) W D^(-1/2) in place of D - W. */
-  normalized?: boolean;
+  normalized?: boolean | undefined;
 }
 
 /**

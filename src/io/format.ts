@@ -6,12 +6,12 @@ import type { Source } from './source.js';
 
 export interface ReadOptions {
   /** Picks one of several matrices in a file. */
-  name?: string;
+  name?: string | undefined;
   /** Names the format where the content leaves doubt: `'triplets'` or `'dense'` for a table of three rows, say. */
-  format?: string;
+  format?: string | undefined;
   /** The decimal mark of a text table, where a number such as 1,234 leaves doubt. */
-  decimal?: '.' | ',';
-  signal?: AbortSignal;
+  decimal?: '.' | ',' | undefined;
+  signal?: AbortSignal | undefined;
 }
 
 /** The node and the freedom of each row of a finite element export. Freedoms 1 to 3 are translations, 4 to 6 rotations. */

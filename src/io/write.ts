@@ -10,8 +10,8 @@ import { toPath } from './source.js';
 
 export interface WriteOptions {
   /** By default PETSc binary for a name that ends in `.petsc`, `.bin` or `.dat`, and Matrix Market for any other. */
-  format?: 'matrix-market' | 'petsc';
-  signal?: AbortSignal;
+  format?: 'matrix-market' | 'petsc' | undefined;
+  signal?: AbortSignal | undefined;
 }
 
 /** Formats that are read but not written: a file of that name must not be given other content. */

@@ -7,9 +7,9 @@ import { invalidMatrix, isList, show } from './values.js';
 
 export interface TripletOptions {
   /** One triangle is given: every entry off the diagonal also stands for its conjugate across it. */
-  mirror?: boolean;
+  mirror?: boolean | undefined;
   /** `values` interleaves real and imaginary parts. */
-  complex?: boolean;
+  complex?: boolean | undefined;
 }
 
 /** Builds an n x n matrix from zero-based (row, column, value) triplets in any order. Repeats are summed. */
@@ -58,7 +58,10 @@ export function fromTriplets(
 }
 
 /** Builds a matrix from its rows, leaving out zeros. With `complex`, each row interleaves real and imaginary parts. */
-export function fromDense(rows: ArrayLike<ArrayLike<number>>, options: { complex?: boolean } = {}): CsrMatrix {
+export function fromDense(
+  rows: ArrayLike<ArrayLike<number>>,
+  options: { complex?: boolean | undefined } = {},
+): CsrMatrix {
   checkCallOptions('fromDense', options, { complex: 'boolean' });
   const { complex } = options;
   if (!isList(rows) || rows.length === 0)

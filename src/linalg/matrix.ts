@@ -5,7 +5,7 @@ export interface SparseMatrix {
   colIdx: ArrayLike<number> | ArrayLike<bigint>;
   values: ArrayLike<number>;
   /** `values` interleaves real and imaginary parts. */
-  complex?: boolean;
+  complex?: boolean | undefined;
 }
 
 /** CSR as lowmode builds it: typed arrays, each row sorted, no repeats. */

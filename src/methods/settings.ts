@@ -3,31 +3,31 @@ import type { Method } from './method.js';
 
 export interface MethodSettings {
   /** `tpcg`: the tau of p = T r + tau p. 'jacobi' by default. */
-  coefficient?: 'jacobi' | 'daniel' | 'perdon-gambolati' | 'bradbury-fletcher' | 'polak-ribiere';
+  coefficient?: 'jacobi' | 'daniel' | 'perdon-gambolati' | 'bradbury-fletcher' | 'polak-ribiere' | undefined;
   /** `tpcg`, `tpcga`: the direction is kept orthogonal to the new iterate (1, the default) or to the old one (2). */
-  version?: 1 | 2;
+  version?: 1 | 2 | undefined;
   /**
    * `tpcg`, `tpcga`: directions are conjugate in A - beta M. 'extrapolated' (the default) is 2 lambda less the previous
    * lambda, 'paper' is the larger of that and (sigma + lambda) / 2, and 'current' is lambda.
    */
-  beta?: 'extrapolated' | 'paper' | 'current';
+  beta?: 'extrapolated' | 'paper' | 'current' | undefined;
   /** `tpcga`: a rise of the residual past this multiple of its minimum marks a stall. 1.5 by default. */
-  rise?: number;
+  rise?: number | undefined;
   /** `tpcga`: the decreases in a row that show the peak is behind. 2 by default. */
-  decreases?: number;
+  decreases?: number | undefined;
   /** `tpcga`: renew at the 'rise', after the 'peak' (the default), or on 'recovery' to a new minimum. */
-  timing?: 'rise' | 'peak' | 'recovery';
+  timing?: 'rise' | 'peak' | 'recovery' | undefined;
   /** `tpcga`: the direction is made conjugate to the augmentation. True by default. */
-  conjugate?: boolean;
+  conjugate?: boolean | undefined;
   /** Renew when the cosine between x and the augmentation falls below this. `lopcga`: 0.7. `tpcga`: in place of peaks. */
-  cosine?: number;
+  cosine?: number | undefined;
   /** `lopcga`: drop a vector if what it adds to the space has a squared length under 1 / gamma. */
-  gamma?: number;
+  gamma?: number | undefined;
   /** `rap`, `epic`: bounds on the curvature. By default their authors' values: 8 and 50, and 6 and 6. */
-  mu?: number;
-  L?: number;
+  mu?: number | undefined;
+  L?: number | undefined;
   /** `rap`, `epic`: drop the momentum when it would raise the Rayleigh quotient. True by default. */
-  safeguard?: boolean;
+  safeguard?: boolean | undefined;
 }
 
 export type SettingName = keyof MethodSettings;

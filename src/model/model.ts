@@ -13,20 +13,20 @@ export interface Model {
   name: string;
   format: string;
   A: CsrMatrix;
-  M?: CsrMatrix;
+  M?: CsrMatrix | undefined;
   rows: Rows;
   /** Of a surface, or of the mesh that was given. */
-  placement?: Placement;
+  placement?: Placement | undefined;
   /** Of a gallery problem; its freedoms are `rows`. */
-  grid?: Grid;
+  grid?: Grid | undefined;
   /** Present if A is the Laplacian of a graph or a surface, with one zero eigenvalue a component. */
-  laplacian?: Laplacian;
+  laplacian?: Laplacian | undefined;
   /** What was assumed or changed in reading, as sentences. */
   notes: string[];
 }
 
 /** A model, or just its matrices. */
-export type Pencil = Pick<Model, 'A' | 'M'> & Partial<Model>;
+export type Pencil = Pick<Model, 'A' | 'M'> & { [Key in keyof Model]?: Model[Key] | undefined };
 
 /** The rows as the user knows them, and as files of vectors have them. The pencil may have fewer. */
 export interface Rows {
@@ -65,7 +65,8 @@ export function asModel(given: Pencil): Model {
     if (matrix?.values instanceof Float64Array && matrix.rowPtr instanceof Int32Array && matrix.n === A.n) continue;
     throw invalidOption('A model is what readModel gives, or { A, M } from readMatrix, fromTriplets or fromDense.');
   }
-  return { name: 'A', format: 'csr', rows: { count: A.n }, notes: [], ...given };
+  const { name = 'A', format = 'csr', rows = { count: A.n }, notes = [] } = given;
+  return { ...given, name, format, rows, notes };
 }
 
 /** Refuses the result of another problem. */

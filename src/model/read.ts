@@ -17,21 +17,21 @@ import { checkPattern, symmetrized } from './symmetrize.js';
 
 export interface ModelOptions extends Pick<ReadOptions, 'name' | 'format' | 'decimal' | 'signal'> {
   /** The file of M. */
-  mass?: string | URL;
+  mass?: string | URL | undefined;
   /** Picks M in a file of several matrices: in `mass`, or without that in the file of A. */
-  massName?: string;
+  massName?: string | undefined;
   /** A file that lists the supported freedoms, which are removed. */
-  fixed?: string | URL;
+  fixed?: string | URL | undefined;
   /** A file with the nodes and elements that the matrices were assembled on. */
-  mesh?: string | URL;
+  mesh?: string | URL | undefined;
   /** Average each matrix with its transpose, or mirror its only triangle. */
-  symmetrize?: boolean;
+  symmetrize?: boolean | undefined;
   /** Take the file as a graph, and use its plain or its normalised Laplacian. */
-  laplacian?: boolean;
-  normalized?: boolean;
-  largestComponent?: boolean;
+  laplacian?: boolean | undefined;
+  normalized?: boolean | undefined;
+  largestComponent?: boolean | undefined;
   /** The null space is to be skipped, so the file must be a graph, which gives its Laplacian, or a surface. */
-  skipNull?: boolean;
+  skipNull?: boolean | undefined;
 }
 
 export const MODEL_OPTIONS = {

@@ -33,7 +33,7 @@ export async function writeVectors(
   path: string | URL,
   pencil: Pencil,
   result: Pick<Result, 'values' | 'vectors'>,
-  options: { signal?: AbortSignal } = {},
+  options: { signal?: AbortSignal | undefined } = {},
 ): Promise<void> {
   checkCallOptions('writeVectors', options, { signal: 'signal' });
   const [file, model] = [toPath(path), asModel(pencil)];
@@ -65,7 +65,7 @@ function* pointData(model: Model, placement: Placement, vectors: Float64Array[])
 export async function readVectors(
   path: string | URL,
   pencil: Pencil,
-  options: { decimal?: '.' | ','; signal?: AbortSignal } = {},
+  options: { decimal?: '.' | ',' | undefined; signal?: AbortSignal | undefined } = {},
 ): Promise<Float64Array[]> {
   checkCallOptions('readVectors', options, { decimal: ['.', ','], signal: 'signal' });
   const [file, model] = [toPath(path), asModel(pencil)];

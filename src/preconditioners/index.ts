@@ -14,17 +14,17 @@ import type { Preconditioner } from './preconditioner.js';
 
 export interface PreconditionerSettings {
   /** The sigma of A - sigma M, under the lowest eigenvalue. Without it, one is found. */
-  shift?: number;
+  shift?: number | undefined;
   /** `ichol`: fill under this share of its column's 1-norm is dropped. Without it there is no fill. */
-  droptol?: number;
+  droptol?: number | undefined;
   /** `ichol`: 'natural', 'amd', or the rows in their new order. `cholesky`: also 'nested-dissection'. */
-  ordering?: 'auto' | 'natural' | 'amd' | 'nested-dissection' | ArrayLike<number>;
+  ordering?: 'auto' | 'natural' | 'amd' | 'nested-dissection' | ArrayLike<number> | undefined;
   /** `amg`: vectors of low energy, such as the rigid-body modes. */
-  nearNullSpace?: ArrayLike<ArrayLike<number>>;
+  nearNullSpace?: ArrayLike<ArrayLike<number>> | undefined;
   /** `amg`: the freedoms of a node. */
-  blockSize?: number;
+  blockSize?: number | undefined;
   /** `amg`: the degree of the Chebyshev smoother. */
-  degree?: number;
+  degree?: number | undefined;
 }
 
 /** What a preconditioner is built from. */

@@ -13,9 +13,9 @@ import { type Loaded, probeOperator } from './probe.js';
 interface OperatorShape {
   n: number;
   /** x and y interleave real and imaginary parts. */
-  complex?: boolean;
+  complex?: boolean | undefined;
   /** The n diagonal entries, if they are known. They sharpen the stopping test and allow the preconditioner 'jacobi'. */
-  diagonal?: ArrayLike<number>;
+  diagonal?: ArrayLike<number> | undefined;
 }
 
 /** A Hermitian map that runs on the calling thread. */

@@ -8,12 +8,12 @@ import { solveReport } from './solve.js';
 
 export interface ReportOptions {
   /** Show hertz, rigid-body modes and effective masses. */
-  frequencies?: boolean;
+  frequencies?: boolean | undefined;
   /** The one that the solve was given, for the chart of its convergence. */
-  tol?: number;
+  tol?: number | undefined;
   /** The message of the error whose `partial` the result is. */
-  failure?: string;
-  signal?: AbortSignal;
+  failure?: string | undefined;
+  signal?: AbortSignal | undefined;
 }
 
 /** Writes one web page that needs no other file: the mode shapes, the values and the course of the solve. */

@@ -13,11 +13,11 @@ import type { Comparison, Run } from './types.js';
 const SHARED = ['M', 'k', 'which', 'shift', 'tol', 'maxSteps', 'preconditioner', 'threads', 'seed', 'signal'] as const;
 
 export interface CompareOptions extends Pick<EigsOptions, (typeof SHARED)[number]> {
-  methods?: MethodChoice[];
+  methods?: MethodChoice[] | undefined;
   /** Also measure the preconditioner, and add the figures of `investigate`. For the lowest pair only. */
-  bounds?: boolean;
+  bounds?: boolean | undefined;
   /** Called before each run, with the method's label. */
-  onRun?(method: string): void;
+  onRun?: ((method: string) => void) | undefined;
 }
 
 const FOR_ONE_PAIR: MethodChoice[] = ['tpcga', 'lopcg2', 'lopcga', 'tpcg', 'lopcg', 'davidson'];

@@ -10,24 +10,24 @@ export type Scheme = MethodChoice | 'gd' | 'heuristic' | HeuristicChoice;
 export interface HeuristicChoice {
   type: 'heuristic';
   /** Computed if absent. */
-  lambda1?: number;
+  lambda1?: number | undefined;
   /** Within this relative distance of lambda1, the Rayleigh quotient takes its place. 1e-10 by default; 0 is never. */
-  finalPhase?: number;
+  finalPhase?: number | undefined;
 }
 
 export interface ProblemOptions extends Pick<SolveOptions, 'preconditioner' | 'threads' | 'signal'> {
-  M?: Matrix;
+  M?: Matrix | undefined;
   /** The result of `spectrum`, to save computing it again. */
-  spectrum?: Spectrum;
+  spectrum?: Spectrum | undefined;
 }
 
 export interface StopOptions {
   /** The relative residual to reach; 1e-8 by default. */
-  tol?: number;
+  tol?: number | undefined;
   /** The paper's goal, in place of `tol`: a bound on the recurred |r| / |x|_M. */
-  nu?: number;
+  nu?: number | undefined;
   /** 1,000 by default. */
-  maxSteps?: number;
+  maxSteps?: number | undefined;
 }
 
 export const PROBLEM_KEYS = ['M', 'preconditioner', 'threads', 'signal', 'spectrum'];

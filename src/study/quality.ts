@@ -23,6 +23,7 @@ export async function quality(A: Matrix, options: ProblemOptions = {}): Promise<
   return inLaboratory(A, options, (lab) => qualityIn(lab, spectrum));
 }
 
+/** @internal */
 export async function qualityIn(lab: Laboratory, { lambda1, lambda2, lambdaN }: Spectrum): Promise<Quality> {
   const sigma = lab.model.valueUnit * lab.T.shift;
   if (!(lambda1 - sigma > 1e-10 * (lambda2 - sigma))) {

@@ -16,7 +16,7 @@ import type { Start, Sweep } from './types.js';
 
 export interface SweepOptions extends ProblemOptions, StopOptions {
   /** 1 to 11 by default. */
-  seeds?: number[];
+  seeds?: number[] | undefined;
 }
 
 /** Runs each scheme from each seed's normal start, and finds its median and its worst. */

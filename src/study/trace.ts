@@ -26,10 +26,10 @@ import type { Trace } from './types.js';
 
 export interface TraceOptions extends ProblemOptions, StopOptions {
   /** Of the normal random start, which is the one that `eigs` draws from it. */
-  seed?: number;
-  start?: ArrayLike<number>;
+  seed?: number | undefined;
+  start?: ArrayLike<number> | undefined;
   /** Also take a step of steepest descent from each iterate, as delta 1 to 3 need. */
-  descents?: boolean;
+  descents?: boolean | undefined;
 }
 
 export async function trace(A: Matrix, schemes: Scheme[], options: TraceOptions = {}): Promise<Trace[]> {
@@ -54,6 +54,7 @@ export async function spectrumFor(A: Matrix, schemes: Scheme[], options: Problem
   return needed ? spectrumOf(A, options) : undefined;
 }
 
+/** @internal */
 export function traceIn(outer: Laboratory, scheme: Scheme, options: TraceOptions): Promise<Trace> {
   return outer.briefly(async (lab) => {
     const x = startOf(lab, options);

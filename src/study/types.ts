@@ -65,7 +65,7 @@ export interface Trace extends Run {
   /** The series of x* M x, which only the heuristic PCG does not hold at 1. */
   masses: number[];
   /** On request, the series of the value that one step of steepest descent would reach. */
-  descents?: number[];
+  descents?: number[] | undefined;
 }
 
 /** The series that Zhou and Neymeyr draw. */

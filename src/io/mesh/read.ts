@@ -10,7 +10,10 @@ import { stl } from './stl.js';
 const FORMATS: MeshFormat[] = [ply, off, stl, obj];
 
 /** Reads an OBJ, OFF, PLY or STL file, told by its content, and cuts its faces into triangles. `-` is standard input. */
-export async function readMesh(path: string | URL, options: { signal?: AbortSignal } = {}): Promise<TriangleMesh> {
+export async function readMesh(
+  path: string | URL,
+  options: { signal?: AbortSignal | undefined } = {},
+): Promise<TriangleMesh> {
   checkCallOptions('readMesh', options, { signal: 'signal' });
   return withSource(path, options, (source) => {
     const format = findMeshFormat(source);
