@@ -12,7 +12,7 @@ const TROUBLES = {
       Atomics.store(flag, 1, 1);
       Atomics.notify(flag, 1);
     }
-    Atomics.wait(flag, 1, 0, 20_000);
+    if (Atomics.wait(flag, 1, 0, 20_000) === 'timed-out') throw new Error('some worker did not come');
   },
   dawdle: (flag) => Atomics.wait(flag, 0, 1, 200),
 };

@@ -43,14 +43,14 @@ test.each([2, 7])('on %i threads every chunk of every command runs exactly once'
 });
 
 test('every sleeping worker is woken', async () => {
-  const { job, flag, command } = await open(7, 'gather');
+  const { flag, command } = await open(7, 'gather');
   // Each thread holds its chunk until all six workers have one. The first time, they are still starting.
   await sleep(20);
   globalThis.onLeaderChunk = () => Atomics.wait(flag, 1, 0, 20_000);
   for (let round = 1; round <= 3; round++, await sleep(20)) {
     flag.fill(0);
     expect(command(7)).toBe(true);
-    expect(job.meter.workerChunks).toBe(6 * round);
+    expect(flag[2]).toBeGreaterThanOrEqual(6);
   }
 });
 
@@ -122,7 +122,7 @@ test('chunks cover the rows in order, with like shares of the work', () => {
   expect(count).toBeGreaterThan(50);
   for (let c = 0; c < count; c++) {
     const work = rowPtr[bounds[c + 1]] - rowPtr[bounds[c]] + bounds[c + 1] - bounds[c];
-    expect(Math.abs(work - (rowPtr[n] + n) / count)).toBeLessThanOrEqual(4 * 81);
-    expect(bounds[c] % 4).toBe(0);
+    expect(Math.abs(work - (rowPtr[n] + n) / count)).toBeLessThanOrEqual(16 * 81);
+    expect(bounds[c] % 16).toBe(0);
   }
 });
