@@ -11,10 +11,10 @@ import { typeOf } from '../policy/choice.js';
 import { AMG_KEPT_SHARE, estimateAmgBytes } from '../preconditioners/amg/index.js';
 import type { Size } from '../problem/operand.js';
 
-/** Bytes of a nonzero as CSR, and again in slices, where a diagonal one takes 9 and a gathered one 12 and its padding. */
+/** Bytes of a nonzero as CSR, and again in the form that multiplies, where one on a diagonal or in a block takes 9 and a scattered one 12. */
 const REAL_ENTRY = 12 + 10;
 
-/** A complex matrix is sliced only where that takes little room, so its CSR is all that counts. */
+/** A complex matrix is copied only where that takes little room, so its CSR is all that counts. */
 const COMPLEX_ENTRY = 20;
 
 /** What a block method needs beside its basis: a preconditioner's work space for four lanes, and small matrices. */
