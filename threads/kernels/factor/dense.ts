@@ -2,7 +2,17 @@
 import { get } from '../access';
 import { nmadd, timesI, zero } from '../simd';
 import { SLIVER } from './layout';
-import { addTo, isComplex, isSingle, loadScalar, minusProduct, spreadAt, storeScalar, times } from './scalar';
+import {
+  addTo,
+  factorsAt,
+  isComplex,
+  isSingle,
+  loadScalar,
+  minusProduct,
+  spreadOf,
+  storeScalar,
+  times,
+} from './scalar';
 
 // @inline
 function addColumn<T>(c: usize, top: v128, bottom: v128, fresh: bool): void {
@@ -58,16 +68,18 @@ function subtractFourColumns<T>(
     for (let x = a, y = b; y < end; x += SLIVER, y += SLIVER) {
       const top = v128.load(x);
       const bottom = v128.load(x, 16);
-      let factor = spreadAt<T>(y, 0);
+      const low = factorsAt<T>(y, 0);
+      const high = factorsAt<T>(y, 2);
+      let factor = spreadOf<T>(y, low, high, 0);
       top0 = minusProduct<T>(top0, top, factor);
       bottom0 = minusProduct<T>(bottom0, bottom, factor);
-      factor = spreadAt<T>(y, 1);
+      factor = spreadOf<T>(y, low, high, 1);
       top1 = minusProduct<T>(top1, top, factor);
       bottom1 = minusProduct<T>(bottom1, bottom, factor);
-      factor = spreadAt<T>(y, 2);
+      factor = spreadOf<T>(y, low, high, 2);
       top2 = minusProduct<T>(top2, top, factor);
       bottom2 = minusProduct<T>(bottom2, bottom, factor);
-      factor = spreadAt<T>(y, 3);
+      factor = spreadOf<T>(y, low, high, 3);
       top3 = minusProduct<T>(top3, top, factor);
       bottom3 = minusProduct<T>(bottom3, bottom, factor);
     }

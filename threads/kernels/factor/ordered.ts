@@ -7,6 +7,7 @@ import { subtractProduct } from './dense';
 import { entry, Front } from './front';
 import { headBytes, height, SLIVER, sliverOf, slivers } from './layout';
 import {
+  factorsAt,
   flushed,
   isComplex,
   isSingle,
@@ -17,6 +18,7 @@ import {
   re,
   spread,
   spreadAt,
+  spreadOf,
 } from './scalar';
 import { SWEEP } from './update';
 
@@ -120,16 +122,18 @@ function solveGroups<T>(front: Front, i: i32, end: i32): void {
     for (let x = ld + start, last = ld + (j as usize) * SLIVER; x < last; x += SLIVER, y += SLIVER) {
       const top = v128.load(x);
       const bottom = v128.load(x, 16);
-      let factor = spreadAt<T>(y, 0);
+      const low = factorsAt<T>(y, 0);
+      const high = factorsAt<T>(y, 2);
+      let factor = spreadOf<T>(y, low, high, 0);
       top0 = minusProduct<T>(top0, top, factor);
       bottom0 = minusProduct<T>(bottom0, bottom, factor);
-      factor = spreadAt<T>(y, 1);
+      factor = spreadOf<T>(y, low, high, 1);
       top1 = minusProduct<T>(top1, top, factor);
       bottom1 = minusProduct<T>(bottom1, bottom, factor);
-      factor = spreadAt<T>(y, 2);
+      factor = spreadOf<T>(y, low, high, 2);
       top2 = minusProduct<T>(top2, top, factor);
       bottom2 = minusProduct<T>(bottom2, bottom, factor);
-      factor = spreadAt<T>(y, 3);
+      factor = spreadOf<T>(y, low, high, 3);
       top3 = minusProduct<T>(top3, top, factor);
       bottom3 = minusProduct<T>(bottom3, bottom, factor);
     }

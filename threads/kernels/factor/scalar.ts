@@ -79,6 +79,28 @@ export function spreadAt<T>(from: usize, i: i32): v128 {
   return isSingle<T>() ? v128.load32_splat(from, 12) : v128.load64_splat(from, 24);
 }
 
+/**
+ * With 64-bit addresses V8 checks the bounds of every load, which slows a product by half. So there its four factors
+ * are loaded as one or two vectors, and spread by shuffles. This is the vector with those in the places from i on.
+ */
+// @inline
+export function factorsAt<T>(from: usize, i: i32): v128 {
+  if (sizeof<usize>() === 4 || (isSingle<T>() && i === 2)) return f64x2.splat(0);
+  return i === 0 ? v128.load(from) : v128.load(from, 16);
+}
+
+/** As `spreadAt`, given `factorsAt` for the places 0 and 2. */
+// @inline
+export function spreadOf<T>(from: usize, low: v128, high: v128, i: i32): v128 {
+  if (sizeof<usize>() === 4) return spreadAt<T>(from, i);
+  if (isSingle<T>()) {
+    if (i < 2) return i === 0 ? f32x4.shuffle(low, low, 0, 0, 0, 0) : f32x4.shuffle(low, low, 1, 1, 1, 1);
+    return i === 2 ? f32x4.shuffle(low, low, 2, 2, 2, 2) : f32x4.shuffle(low, low, 3, 3, 3, 3);
+  }
+  const pair = i < 2 ? low : high;
+  return (i & 1) === 0 ? f64x2.shuffle(pair, pair, 0, 0) : f64x2.shuffle(pair, pair, 1, 1);
+}
+
 // @inline
 export function plus<T>(a: v128, b: v128): v128 {
   return isSingle<T>() ? f32x4.add(a, b) : f64x2.add(a, b);

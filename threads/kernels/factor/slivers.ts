@@ -2,7 +2,7 @@
 import { get } from '../access';
 import { timesI, zero } from '../simd';
 import { SLIVER } from './layout';
-import { addTo, isComplex, isSingle, minusProduct, plus, spreadAt } from './scalar';
+import { addTo, factorsAt, isComplex, isSingle, minusProduct, plus, spreadOf } from './scalar';
 import { isWide, rightOf, rowOf, setRow, Work } from './work';
 
 /** In place of a list of rows: a head's rows are consecutive. */
@@ -26,6 +26,14 @@ function isTall<T, Row>(): bool {
 // @inline
 function hasRight<T, Row>(): bool {
   return isSingle<T>() || isWide<Row>();
+}
+
+/** As `spreadOf`, for row 4 + i of a float32 sliver. */
+// @inline
+function spreadBelow(l: usize, below: v128, i: i32): v128 {
+  if (sizeof<usize>() === 8) return spreadOf<f32>(l, below, below, i);
+  if (i < 2) return i === 0 ? v128.load32_splat(l, 16) : v128.load32_splat(l, 20);
+  return i === 2 ? v128.load32_splat(l, 24) : v128.load32_splat(l, 28);
 }
 
 /** Where the right half of row i lies. */
@@ -53,21 +61,24 @@ function pushRows<T, Row>(sliver: usize, depth: i32, t: usize, x: usize, list: u
   for (let l = sliver, from = t, end = rowOf<Row>(t, depth); from < end; l += SLIVER, from += offsetof<Row>()) {
     const left = v128.load(from);
     const right = isWide<Row>() ? v128.load(from, 16) : left;
-    let factor = spreadAt<T>(l, 0);
+    const low = factorsAt<T>(l, 0);
+    const high = factorsAt<T>(l, 2);
+    const below = isTall<T, Row>() ? factorsAt<T>(l, 4) : low;
+    let factor = spreadOf<T>(l, low, high, 0);
     left0 = minusProduct<T>(left0, left, factor);
-    if (isTall<T, Row>()) factor = v128.load32_splat(l, 16);
+    if (isTall<T, Row>()) factor = spreadBelow(l, below, 0);
     if (hasRight<T, Row>()) right0 = minusProduct<T>(right0, right, factor);
-    factor = spreadAt<T>(l, 1);
+    factor = spreadOf<T>(l, low, high, 1);
     left1 = minusProduct<T>(left1, left, factor);
-    if (isTall<T, Row>()) factor = v128.load32_splat(l, 20);
+    if (isTall<T, Row>()) factor = spreadBelow(l, below, 1);
     if (hasRight<T, Row>()) right1 = minusProduct<T>(right1, right, factor);
-    factor = spreadAt<T>(l, 2);
+    factor = spreadOf<T>(l, low, high, 2);
     left2 = minusProduct<T>(left2, left, factor);
-    if (isTall<T, Row>()) factor = v128.load32_splat(l, 24);
+    if (isTall<T, Row>()) factor = spreadBelow(l, below, 2);
     if (hasRight<T, Row>()) right2 = minusProduct<T>(right2, right, factor);
-    factor = spreadAt<T>(l, 3);
+    factor = spreadOf<T>(l, low, high, 3);
     left3 = minusProduct<T>(left3, left, factor);
-    if (isTall<T, Row>()) factor = v128.load32_splat(l, 28);
+    if (isTall<T, Row>()) factor = spreadBelow(l, below, 3);
     if (hasRight<T, Row>()) right3 = minusProduct<T>(right3, right, factor);
   }
   if (isComplex<T>()) {
@@ -123,21 +134,24 @@ function pullRows<T, Row>(sliver: usize, depth: i32, t: usize, x: usize, list: u
     to -= offsetof<Row>();
     let left = v128.load(to);
     let right = rightOf<Row>(to);
-    let factor = spreadAt<T>(l, 0);
+    const low = factorsAt<T>(l, 0);
+    const high = factorsAt<T>(l, 2);
+    const below = isTall<T, Row>() ? factorsAt<T>(l, 4) : low;
+    let factor = spreadOf<T>(l, low, high, 0);
     left = minusProduct<T>(left, left0, factor);
-    if (isTall<T, Row>()) factor = v128.load32_splat(l, 16);
+    if (isTall<T, Row>()) factor = spreadBelow(l, below, 0);
     right = minusProduct<T>(right, right0, factor);
-    factor = spreadAt<T>(l, 1);
+    factor = spreadOf<T>(l, low, high, 1);
     left = minusProduct<T>(left, left1, factor);
-    if (isTall<T, Row>()) factor = v128.load32_splat(l, 20);
+    if (isTall<T, Row>()) factor = spreadBelow(l, below, 1);
     right = minusProduct<T>(right, right1, factor);
-    factor = spreadAt<T>(l, 2);
+    factor = spreadOf<T>(l, low, high, 2);
     left = minusProduct<T>(left, left2, factor);
-    if (isTall<T, Row>()) factor = v128.load32_splat(l, 24);
+    if (isTall<T, Row>()) factor = spreadBelow(l, below, 2);
     right = minusProduct<T>(right, right2, factor);
-    factor = spreadAt<T>(l, 3);
+    factor = spreadOf<T>(l, low, high, 3);
     left = minusProduct<T>(left, left3, factor);
-    if (isTall<T, Row>()) factor = v128.load32_splat(l, 28);
+    if (isTall<T, Row>()) factor = spreadBelow(l, below, 3);
     right = minusProduct<T>(right, right3, factor);
     setRow<Row>(to, isTall<T, Row>() ? plus<T>(left, right) : left, right);
   }
