@@ -1,9 +1,10 @@
-// Orders, factorises and solves with gallery matrices, and prints nonzeros and seconds.
-// node bench/factor.js [--threads N] [--shift S] [slit:300 beam:96,20,20 ...]
-// With a shift, A - S I gets the pivoted factorisation.
+// Orders, factorises and solves with real matrices, and prints nonzeros and seconds.
+// node bench/factor.js [--threads N] [--shift S] [--single] [slit:300 beam:96,20,20 A.mtx ...]
+// With a shift, A - S I gets the pivoted factorisation. --single makes a float32 factor.
 import { availableParallelism } from 'node:os';
 import { parseArgs } from 'node:util';
 import { beam, laplacian, slit } from '../dist/src/gallery/index.js';
+import { readMatrix } from '../dist/src/index.js';
 import { Block } from '../dist/src/linalg/block.js';
 import { uploadCsr } from '../dist/src/linalg/csr.js';
 import { analyse, factorDefinite, factorIndefinite } from '../dist/src/linalg/factor/index.js';
@@ -12,8 +13,13 @@ import { Job } from '../dist/threads/job.js';
 
 const { values: options, positionals } = parseArgs({
   allowPositionals: true,
-  options: { threads: { type: 'string', default: `${availableParallelism()}` }, shift: { type: 'string' } },
+  options: {
+    threads: { type: 'string', default: `${availableParallelism()}` },
+    shift: { type: 'string' },
+    single: { type: 'boolean' },
+  },
 });
+const precision = options.single ? 'single' : 'double';
 const SOLVES = 5;
 
 async function timed(action) {
@@ -47,17 +53,22 @@ async function timeSolves(job, A, factor, count) {
 
 async function measure(problem) {
   const [name, sizes] = problem.split(':');
-  const { A } = { beam, laplacian, slit }[name](...sizes.split(',').map(Number));
+  const build = { beam, laplacian, slit }[name];
+  const A = build ? build(...sizes.split(',').map(Number)).A : await readMatrix(problem);
   if (options.shift) subtractShift(A, Number(options.shift));
   const job = Job.open({ threads: Number(options.threads) });
   const B = uploadCsr(job, A);
   const [ordering, order] = await timed(() => orderForFactor(job, B));
   const [analysis, symbolic] = await timed(() => analyse(job, B, ordering));
   const before = job.session.bytes;
-  const [factor, numeric] = await timed(() => (options.shift ? factorIndefinite : factorDefinite)(job, analysis, B));
+  const [factor, numeric] = await timed(() =>
+    options.shift ? factorIndefinite(job, analysis, B) : factorDefinite(job, analysis, B, { precision }),
+  );
+  if (!factor) throw new Error(`${problem} is not positive definite: pass a negative --shift`);
   const peak = job.meter.peakBytes - before;
   const [solve1] = await timeSolves(job, B, factor, 1);
   const [solve4, residual] = await timeSolves(job, B, factor, 4);
+  const [solve8] = await timeSolves(job, B, factor, 8);
   job.close();
   return {
     n: A.n,
@@ -71,9 +82,10 @@ async function measure(problem) {
     'GFlop/s': Number((analysis.operations / numeric / 1e9).toFixed(1)),
     'solve 1 vector, s': solve1,
     'solve 4 vectors, s': solve4,
+    'solve 8 vectors, s': solve8,
     residual: Number(residual.toPrecision(2)),
     'peak MiB': Math.round(peak / 2 ** 20),
-    'predicted MiB': Math.round(analysis.bytes / 2 ** 20),
+    'predicted MiB': Math.round((options.single ? analysis.singleBytes : analysis.bytes) / 2 ** 20),
   };
 }
 

@@ -4,12 +4,12 @@ import type { Job } from '../../../threads/job.js';
 import type { Block } from '../block.js';
 import type { Csr } from '../csr.js';
 import { type Analysis, peakBytes } from './analysis.js';
-import { type Kind, openProblem, type Precision, scalarOf } from './kind.js';
+import { type Kind, type Precision, scalarOf } from './kind.js';
 import { type Inertia, Multifrontal } from './multifrontal.js';
 import { requireRoom } from './room.js';
 import { equilibrate, overflowed, scaleToUnitDiagonal } from './scaling.js';
 import { Solver } from './solver.js';
-import { measure } from './tasks.js';
+import { measure, openProblem } from './tasks.js';
 
 export { type Analysis, analyse } from './analysis.js';
 export type { Precision } from './kind.js';

@@ -1,6 +1,6 @@
 import { factorKernels as kernels } from '../../../threads/generated/kernels.js';
 import type { Job } from '../../../threads/job.js';
-import { type Kind, openProblem } from './kind.js';
+import { type Kind, SCALARS } from './kind.js';
 import type { Tree } from './tree.js';
 
 /** Task t is the supernodes from bounds[t] up to bounds[t + 1]. The tasks form a forest of their own. */
@@ -43,6 +43,13 @@ export function cutTasks(job: Job, tree: Tree, cost: Float64Array, grain: number
     return parent < 0 ? -1 : taskOf(bounds, parent);
   });
   return { count, bounds, successor };
+}
+
+/** The record that all fronts of a factorisation share, as yet without its matrix. */
+export function openProblem(job: Job, tree: Tree, { scalar, pivoted, keepsFactor }: Kind): Uint8Array {
+  const problem = job.u8(job.call(kernels.problemBytes));
+  job.call(kernels.bindProblem, problem, tree.record, SCALARS[scalar], pivoted, keepsFactor);
+  return problem;
 }
 
 export function measure(job: Job, tree: Tree, kind: Kind, begin = 0, end = tree.count): Needs {
