@@ -129,6 +129,12 @@ test.each(['amd', 'nested-dissection'])(
   },
 );
 
+test('a network with many leaves is not taken for a mesh', async () => {
+  const core = Array.from({ length: 3000 }, (_, e) => [e % 200, (e * e + 7 * Math.floor(e / 200)) % 199]);
+  const leaves = Array.from({ length: 800 }, (_, v) => [200 + v, v % 200]);
+  expect(findCorners(job, await graphOf(job, uploadCsr(job, pattern(1000, [...core, ...leaves]))))).toBeNull();
+});
+
 test('the rows of a node are one vertex though some of their entries were dropped', async () => {
   const full = pattern(17 ** 2, quadraticTriangles(8), () => 3);
   const rows = Array.from({ length: full.n }, (_, i) =>

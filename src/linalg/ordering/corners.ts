@@ -8,8 +8,12 @@ import { inSlices } from './slices.js';
 const MAX_CHUNKS = 32;
 const LEAST_CHUNK_WORK = 50_000;
 
-/** With a larger share of corners, ordering them alone saves little time and hides too much. Quadratic triangles have 1/4. */
-const LARGEST_SHARE = 0.5;
+/**
+ * The corners of quadratic elements have at most a third of the vertices and a fifth of the edges. Social networks have
+ * many covered vertices too, but their corners keep most edges, and ordering those alone doubles the fill.
+ */
+const MOST_VERTICES = 0.5;
+const MOST_EDGES = 0.25;
 
 /** The graph of a mesh's corner nodes. threads/kernels/ordering/corners.ts says how they are told from the pattern. */
 export interface Corners {
@@ -29,13 +33,14 @@ export function findCorners(job: Job, { n, starts, neighbours, weights }: Graph)
   scope.free(marks);
   const [vertices, cornerWeights] = [scope.i32(n), scope.i32(n)];
   const corners = job.call(kernels.numberCorners, record, weights, vertices, cornerWeights);
-  if (corners > LARGEST_SHARE * n) {
+  const cornerStarts = scope.i32(corners + 1);
+  const areFew = corners <= MOST_VERTICES * n;
+  if (areFew) job.run(kernels.connectCorners, count, bounds, record, cornerStarts, null);
+  if (!areFew || job.countsToStarts(cornerStarts) > MOST_EDGES * neighbours.length) {
     scope.close();
     return null;
   }
-  const cornerStarts = scope.i32(corners + 1);
-  job.run(kernels.connectCorners, count, bounds, record, cornerStarts, null);
-  const lists = scope.i32(job.countsToStarts(cornerStarts));
+  const lists = scope.i32(cornerStarts[corners]);
   job.run(kernels.connectCorners, count, bounds, record, cornerStarts, lists);
   const cutWeights = scope.i32(corners);
   job.run(kernels.weighCorners, count, bounds, record, weights, cutWeights);
