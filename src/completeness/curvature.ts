@@ -33,6 +33,7 @@ export interface Question {
   T?: { apply: LinearMap; bound?: number };
   /** Rough vectors of the least positive directions. The test is as sure without them, but slower. They are overwritten. */
   guards?: Block;
+  images?: Block;
   random: RandomVectors;
   /** Asked before each step, with the steps so far. */
   goOn(steps: number): Promise<boolean> | boolean;
@@ -86,12 +87,12 @@ async function descend(job: Job, question: Question): Promise<Verdict> {
  */
 async function deflation(
   job: Job,
-  { pencil, B, guards }: Question,
+  { pencil, B, guards, images }: Question,
 ): Promise<{ W: Block; BW: Block; direction?: Block }> {
   const BW = Block.allocate(job, pencil, guards?.count ?? 0);
   if (!guards?.count) return { W: BW, BW };
   constrainTwice(job, pencil, guards);
-  await B(job, guards, BW);
+  await B(job, guards, BW, images);
   constrainResidual(job, pencil, BW);
   const { W: C, shares } = await orthonormalise(job, gram(job, guards, BW), INDEPENDENT);
   const negative = shares.findIndex((share) => share < -INDEPENDENT);

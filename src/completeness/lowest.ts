@@ -26,6 +26,9 @@ export interface Lead {
   start?: Block;
 }
 
+/** What the last run has left for the curvature test. */
+export type Leavings = Pick<Outcome, 'guards' | 'images' | 'form'>;
+
 export class LowestCertifier {
   private margins?: Margins;
   /** The point of the last test that failed, and the values found under it then. */
@@ -42,7 +45,7 @@ export class LowestCertifier {
    * Tests a point just short of the last value and its copies. If nothing is missing under it, all further eigenvalues
    * lie beyond it, and Ritz values bound them from the other side. So one test suffices, also where k cuts a cluster.
    */
-  certify(k: number, tol: number, last: Pick<Outcome, 'guards' | 'form'>): Promise<Proof | Lead> {
+  certify(k: number, tol: number, last: Leavings): Promise<Proof | Lead> {
     const { monitor, pairs, failed } = this;
     const { model, pencil, T } = this.request;
     this.margins ??= new Margins(pairs.measures, tol);
@@ -83,20 +86,21 @@ export class LowestCertifier {
     });
   }
 
-  private async test(tau: number, last: Pick<Outcome, 'guards' | 'form'>, goOn: Question['goOn']): Promise<Verdict> {
+  private async test(tau: number, last: Leavings, goOn: Question['goOn']): Promise<Verdict> {
     const { job, random } = this.monitor;
     const scratch = job.scope();
     const verdict = await testCurvature(job, { ...this.questionAt(scratch, tau, last), random, goOn });
     scratch.close();
+    last.images = undefined;
     return verdict;
   }
 
-  private questionAt(job: Job, tau: number, { guards, form }: Pick<Outcome, 'guards' | 'form'>) {
+  private questionAt(job: Job, tau: number, { guards, images, form }: Leavings) {
     const pencil = this.pairs.deflated;
     const { stiffness, mass } = pencil;
     const filtered = form?.(tau);
     if (filtered)
-      return { pencil, guards, B: filtered, inverseWeights: reciprocals(job, pencil, (p) => mass?.[p] ?? 1) };
+      return { pencil, guards, images, B: filtered, inverseWeights: reciprocals(job, pencil, (p) => mass?.[p] ?? 1) };
     const { apply } = shiftedOperator(job, pencil, tau);
     const B: Question['B'] = (_, x, y) => apply(x, y);
     const { T, inverseWeights } = this.request.T.forCurvature(job);

@@ -1,12 +1,12 @@
 // How a spectrum begins and ends. A few Lanczos steps from a random vector give a Gauss rule for its density of states.
 import type { Job } from '../../threads/job.js';
 import { Block } from './block.js';
-import { eigensystem, realEntry, setRealEntry } from './dense.js';
+import { type Eigensystem, eigensystem, realEntry, setRealEntry } from './dense.js';
 import { addMultiple } from './maps.js';
 import type { Operator, Pencil } from './pencil.js';
 import { RandomVectors } from './random.js';
 import { threeTerm } from './recurrence.js';
-import { dot, smallMatrix } from './tall.js';
+import { combine, dot, smallMatrix } from './tall.js';
 
 /** Steps for each unit of `reach`, after which the nodes are close enough together to count the values under the cut. */
 const RESOLUTION = 4.5;
@@ -21,59 +21,74 @@ export interface Outline {
   highest: number;
   /** The root of the whole width over that up to the cut. A polynomial needs a degree in proportion. */
   reach: number;
+  /** A Ritz vector for the lowest value, from the steps that were kept. */
+  vector?: Block;
 }
 
-/** The outline for `count` values of F = inverse(M) A. It gives up once the reach is seen to be over `most`. */
+/**
+ * The outline for `count` values of F = inverse(M) A. It gives up once the reach is seen to be over `most`. The first
+ * `kept` steps give a vector, which belongs to `parent`.
+ */
 export async function outlineOf(
   parent: Job,
   pencil: Pencil,
   F: Operator,
-  count: number,
-  most: number,
+  { count, most, kept }: { count: number; most: number; kept: number },
 ): Promise<Outline> {
+  const vector = kept > 0 ? Block.allocate(parent, pencil, 1) : undefined;
   const job = parent.scope();
-  const [Mv, ...pair] = [0, 1, 2].map(() => Block.allocate(job, pencil, 1));
-  let [v, w] = pair;
+  const V = Block.allocate(job, pencil, kept + 2);
+  const column = (j: number) => V.columns(j < kept ? j : kept + (j % 2), 1);
+  const Mv = Block.allocate(job, pencil, pencil.M ? 1 : 0);
   const form = (x: Block, y: Block) => {
     pencil.M?.apply(x, Mv);
     return dot(job, pencil.M ? Mv : x, y);
   };
-  new RandomVectors(5).fill(job, v, pencil.mass);
-  const [alphas, betas]: number[][] = [[], []];
-  // The vectors are not normalised: v has the length `length`, and the one before it had `before`.
-  for (let length = Math.sqrt(form(v, v)), before = Infinity, due = LEAST_STEPS; ; ) {
-    threeTerm(job, F, { alpha: 1 / length, beta: 0, gamma: -length / before }, v, w, w);
-    const alpha = form(v, w) / length;
-    addMultiple(job, -alpha / length, v, w);
-    [v, w, before] = [w, v, length];
-    length = Math.sqrt(form(v, v));
-    const steps = alphas.push(alpha);
-    const ended = !(length > 1e-10 * Math.hypot(alpha, betas.at(-1) ?? 0)) || steps >= pencil.n;
-    betas.push(length);
+  new RandomVectors(5).fill(job, column(0), pencil.mass);
+  const alphas: number[] = [];
+  // The vectors are not normalised. After the first, their lengths are the entries beside the diagonal.
+  const lengths = [Math.sqrt(form(column(0), column(0)))];
+  for (let steps = 1, due = LEAST_STEPS; ; steps++) {
+    const [v, w, before] = [column(steps - 1), column(steps), column(Math.max(0, steps - 2))];
+    const size = lengths[steps - 1];
+    threeTerm(job, F, { alpha: 1 / size, beta: 0, gamma: steps > 1 ? -size / lengths[steps - 2] : 0 }, v, before, w);
+    const alpha = form(v, w) / size;
+    addMultiple(job, -alpha / size, v, w);
+    const length = Math.sqrt(form(w, w));
+    alphas.push(alpha);
+    lengths.push(length);
+    const ended = !(length > 1e-10 * Math.hypot(alpha, steps > 1 ? size : 0)) || steps >= pencil.n;
     await job.pause();
     if (steps < due && !ended) continue;
-    const outline = await gaussRule(job, alphas, betas, count / pencil.n);
+    const outline = gaussRule(await tridiagonal(job, alphas, lengths), length, count / pencil.n);
     due = Math.min(RESOLUTION * outline.reach, 1.4 * steps);
     if (!ended && steps < due && outline.reach <= most) continue;
+    if (vector) {
+      const { vectors } = await tridiagonal(job, alphas.slice(0, kept), lengths);
+      const y = smallMatrix(job, pencil, vectors.n, 1);
+      for (let j = 0; j < y.n; j++) setRealEntry(y, j, 0, realEntry(vectors, j, y.n - 1) / lengths[j]);
+      combine(job, V.columns(0, y.n), y, vector);
+    }
     job.close();
-    return outline;
+    return { ...outline, vector };
   }
 }
 
-/** By the inequalities of Chebyshev, Markov and Stieltjes, the weight under a node is at least that of the nodes before it. */
-async function gaussRule(job: Job, alphas: number[], betas: number[], share: number): Promise<Outline> {
-  const m = alphas.length;
-  const T = smallMatrix(job, { complex: false }, m, m);
+function tridiagonal(job: Job, alphas: number[], lengths: number[]): Promise<Eigensystem> {
+  const T = smallMatrix(job, { complex: false }, alphas.length, alphas.length);
   alphas.forEach((alpha, j) => {
     setRealEntry(T, j, j, alpha);
-    if (j === 0) return;
-    setRealEntry(T, j, j - 1, betas[j - 1]);
-    setRealEntry(T, j - 1, j, betas[j - 1]);
+    if (j > 0) setRealEntry(T, j, j - 1, lengths[j]);
   });
-  const { values, vectors } = await eigensystem(job, T);
+  return eigensystem(job, T);
+}
+
+/** By the inequalities of Chebyshev, Markov and Stieltjes, the weight under a node is at least that of the nodes before it. */
+function gaussRule({ values, vectors }: Eigensystem, beta: number, share: number): Outline {
+  const m = values.length;
   let node = m - 1;
   for (let weight = 0; weight < share && node > 0; node--) weight += realEntry(vectors, 0, node) ** 2;
   const [lowest, cut] = [values[m - 1], values[node]];
-  const highest = values[0] + betas[m - 1] * Math.abs(realEntry(vectors, m - 1, 0)) + 0.01 * (values[0] - lowest);
+  const highest = values[0] + beta * Math.abs(realEntry(vectors, m - 1, 0)) + 0.01 * (values[0] - lowest);
   return { lowest, cut, highest, reach: cut > lowest ? Math.sqrt((highest - lowest) / (cut - lowest)) : 1 };
 }

@@ -11,6 +11,7 @@ import {
   realEntry,
   selectColumns,
   shifted,
+  sideBySide,
 } from './dense.js';
 import { dots, type LinearMap, withBlock } from './maps.js';
 import type { Constraints } from './pencil.js';
@@ -162,18 +163,28 @@ export class Krylov {
 
   /**
    * These Ritz vectors, in the place of V, which ends the decomposition. The first `purified` are S x / value, which
-   * costs no product, and removes what S damps (Ericsson and Ruhe).
+   * costs no product, and removes what S damps (Ericsson and Ruhe). After them come S x for the last `images`.
    */
-  async finish(scratch: Job, places: number[], purified = 0): Promise<Block> {
+  async finish(scratch: Job, places: number[], purified = 0, images = 0): Promise<Block> {
     const { size, width } = this;
     if (places.length === 0) return this.V.columns(0, 0);
     const { vectors, values } = await this.eigensystem(scratch);
+    const Y = selectColumns(scratch, vectors, places);
+    const along = this.couplings(scratch, Y);
+    const all = range(places.length);
     const factors = places.map((place, j) => (j < purified ? 1 / values[place] : 0));
-    const along = this.couplings(scratch, selectColumns(scratch, vectors, places, factors));
-    const Y = stacked(scratch, size + width, selectColumns(scratch, vectors, places), along);
-    const { W } = await orthonormalise(scratch, gram(scratch, Y, Y), 0);
-    rotate(this.job, this.V.columns(0, size + width), product(scratch, Y, W));
-    return this.V.columns(0, places.length);
+    const X = stacked(scratch, size + width, Y, selectColumns(scratch, along, all, factors));
+    const { W } = await orthonormalise(scratch, gram(scratch, X, X), 0);
+    const last = all.slice(places.length - images);
+    const scaled = selectColumns(
+      scratch,
+      Y,
+      last,
+      last.map((j) => values[places[j]]),
+    );
+    const SX = stacked(scratch, size + width, scaled, selectColumns(scratch, along, last));
+    rotate(this.job, this.V.columns(0, size + width), sideBySide(scratch, product(scratch, X, W), SX));
+    return this.V.columns(0, places.length + images);
   }
 
   /** With the last rows of the coordinates. */

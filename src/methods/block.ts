@@ -34,6 +34,9 @@ interface Active {
 /** Steps without gain before a run counts as stalled. */
 const PATIENCE = 100;
 
+/** A last pair that takes more steps is held up by the values just above it, so the idle lanes then work on those. */
+const SLOW_PAIR = 25;
+
 /** Restarts between two fresh measurements of the Gram matrices. */
 const RESTARTS_PER_REBUILD = 20;
 
@@ -67,6 +70,7 @@ class Run {
   /** Coordinates of the Ritz vectors that the last step improved. */
   private previous?: Block;
   private restarts = 0;
+  private stepsOnPair = 0;
   /** Of the lowest open pair at the last step. */
   private backward = Infinity;
   /** Where the next Rayleigh-Ritz puts its shift: `depth` below `lowest`. */
@@ -138,7 +142,11 @@ class Run {
       width: R.count,
     });
     if (!goOn) return this.confirm(scratch, ritz, wanted, 'out of steps');
-    if (settlement.movedOnTo(indices[0])) this.stall.reset();
+    this.stepsOnPair++;
+    if (settlement.movedOnTo(indices[0])) {
+      this.stall.reset();
+      this.stepsOnPair = 0;
+    }
     if (this.stall.stalled(measure)) return this.confirm(scratch, ritz, wanted, 'stalled');
 
     // Where the Ritz value is not the vector's quotient, the Gram matrices have drifted, and the residual shows only that.
@@ -192,7 +200,8 @@ class Run {
   private activePairs(scratch: Job, ritz: Ritz, wanted: number): Active | undefined {
     const { task, plan, space, settlement } = this;
     const finite = ritz.values.filter(Number.isFinite).length;
-    const candidates = settlement.open(ritz.values, wanted < task.k ? wanted : Math.min(finite, wanted + plan.guards));
+    const guards = this.stepsOnPair > SLOW_PAIR ? Math.max(plan.guards, plan.width - 1) : plan.guards;
+    const candidates = settlement.open(ritz.values, wanted < task.k ? wanted : Math.min(finite, wanted + guards));
     const [indices, measures]: [number[], Measure[]] = [[], []];
     // The place of a pair that settles goes to the next, or T would work with idle lanes.
     while (indices.length < plan.width && candidates.length > 0 && (indices[0] ?? candidates[0]) < wanted) {

@@ -8,6 +8,7 @@ import { addMultiple, chain, type LinearMap, operatorOf, scaleBlock, timesMass }
 import { freedoms, type Operator, type Pencil } from '../linalg/pencil.js';
 import { chebyshevFilter } from '../linalg/recurrence.js';
 import { measureAll } from '../linalg/ritz.js';
+import { copyBlock } from '../linalg/tall.js';
 import type { Failure, Form, Method, Outcome, Task } from './method.js';
 import { EPS, passes, StallDetector, WORST_ROUNDING } from './stopping.js';
 import { type State, thickRestart } from './thick-restart.js';
@@ -46,7 +47,11 @@ export function regularForm(job: Job, { A }: Pencil, invertM?: LinearMap): Opera
 
 /** The outline for k pairs and a few more, so that the last of them is well under the cut. */
 export function outlineFor(job: Job, pencil: Pencil, F: Operator, k: number, most = MAX_DEGREE): Promise<Outline> {
-  return outlineOf(job, pencil, F, 1.3 * k + 3, most / STEEPNESS);
+  return outlineOf(job, pencil, F, {
+    count: 1.3 * k + 3,
+    most: most / STEEPNESS,
+    kept: k === 1 ? lanczosPlan(k).capacity : 0,
+  });
 }
 
 export function degreeFor({ reach }: Outline): number {
@@ -99,9 +104,10 @@ class Filter {
   /** M (p(tau) - p(F)), which has a negative direction wherever A - tau M has one, and is far better conditioned. */
   formAt({ M }: Pencil, tau: number): Form | undefined {
     if (this.degree === 1 || tau >= this.outline.cut) return undefined;
-    return async (job, X, BX) => {
+    return async (job, X, BX, images) => {
       const Y = M ? Block.allocate(job, X, X.count) : BX;
-      await this.apply(job, X, Y);
+      if (images) copyBlock(job, images, Y);
+      else await this.apply(job, X, Y);
       scaleBlock(job, Y, -1 / this.at(tau));
       addMultiple(job, 1, X, Y);
       M?.apply(Y, BX);
@@ -123,7 +129,7 @@ async function run(task: Task): Promise<Outcome> {
   const plain = locked > found || lanczosPlan(k).capacity > freedoms(pencil) / 3;
   const outline = (found === 0 && task.outline) || (await outlineFor(job, pencil, F, k + found, plain ? 0 : undefined));
   let filter = new Filter(F, outline, plain ? 1 : degreeFor(outline));
-  let { start } = task;
+  let start = task.start ?? (found === 0 ? outline.vector : undefined);
   for (let runs = 1; ; runs++) {
     const outcome = await iterate({ ...task, start }, filter, 0.5 / 100 ** (runs - 1));
     const rounding = runs === MAX_RUNS ? WORST_ROUNDING : undefined;
@@ -175,11 +181,13 @@ async function iterate(task: Task, filter: Filter, margin: number): Promise<Outc
   await state.refresh();
   const { ritz, order, converged, open, done } = state;
   const values = order.slice(0, converged.length + open.length).map((place) => filter.valueOf(ritz.values[place]));
-  const X = await krylov.finish(job, order.slice(0, values.length + GUARDS));
+  const count = Math.min(k === 1 ? GUARDS / 2 : GUARDS, (krylov.size - values.length) >> 1);
+  const X = await krylov.finish(job, order.slice(0, values.length + count), 0, count);
   const vectors = X.columns(0, values.length);
   const measures = await measureAll(job, pencil, vectors, values);
   const form = (tau: number) => filter.formAt(pencil, tau);
-  return { vectors, measures, guards: X.columns(values.length), failure: done ? undefined : failure, form };
+  const [guards, images] = [X.columns(values.length, count), X.columns(values.length + count)];
+  return { vectors, measures, guards, images, failure: done ? undefined : failure, form };
 }
 
 /** The measure of the first pair that is open, as the recurrence knows it. */

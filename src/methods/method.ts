@@ -65,8 +65,8 @@ export interface Task {
   observe(progress: Progress): Promise<boolean>;
 }
 
-/** BX = B X for a Hermitian B. */
-export type Form = (job: Job, X: Block, BX: Block) => Promise<void> | void;
+/** BX = B X for a Hermitian B. The `images` of an outcome's guards spare the work. */
+export type Form = (job: Job, X: Block, BX: Block, images?: Block) => Promise<void> | void;
 
 export type Failure = 'out of steps' | 'stalled' | 'overflow';
 
@@ -80,6 +80,7 @@ export interface Outcome {
   failure?: Failure;
   /** Rough vectors of the next values. */
   guards?: Block;
+  images?: Block;
   /** A form with the inertia of A - tau M, on the scale of M, that needs no preconditioner. */
   form?(tau: number): Form | undefined;
 }

@@ -8,6 +8,7 @@ import {
   jacobiTotal,
   multigridTotal,
   polynomialTotal,
+  singleTotal,
   type Workload,
 } from '../preconditioners/costs.js';
 import { invertMass } from '../problem/mass.js';
@@ -19,6 +20,8 @@ import { hasRegularForm } from './method.js';
 export interface Pick {
   name: 'none' | 'jacobi' | 'amg' | 'cholesky';
   reason: string;
+  /** The factor is made in float32, which leaves it a preconditioner. */
+  single?: boolean;
   /** For 'none', which stands for Lanczos on a polynomial: the outline of the spectrum, and the predicted cost. */
   outline?: Outline;
   cost?: number;
@@ -39,6 +42,9 @@ const SMOOTH = 0.03;
 /** Jacobi beats a polynomial where the spectrum is this many times wider than the softest rows alone would make it. */
 const STRONG_DIAGONAL = 12;
 
+/** A float32 factor may break down or be slow, so it must promise this much. */
+const SINGLE_GAIN = 1.05;
+
 export class Auto {
   private readonly load: Workload;
 
@@ -58,13 +64,17 @@ export class Auto {
     const small = await this.factor(1, negligible, reserved, 'the factor is small');
     if (small) return small;
 
-    const meshLike = (this.isSmooth || (!hasRegularForm(model) && seemsSemidefinite(model))) && this.isDeep;
+    const meshLike = hasRegularForm(model) ? this.isSmooth && this.isDeep : seemsSemidefinite(model) && this.isDeep;
     const multigrid = meshLike ? this.multigridCost(k, reserved) : Infinity;
     if (multigrid < Infinity && load.n >= LARGE && k < 20)
       return { name: 'amg', reason: 'the matrix is large and like that of a mesh' };
     const polynomial = lanczos && hasRegularForm(model) ? await this.polynomial(k, multigrid) : undefined;
     const rival = Math.min(multigrid, polynomial?.cost ?? Infinity);
     const factor = await this.factor(k, rival < Infinity ? rival : jacobiTotal(load, k), reserved);
+    const single = lanczos
+      ? await this.single(k, factor ? this.exactCost(k) / SINGLE_GAIN : rival, reserved)
+      : undefined;
+    if (single) return single;
     if (factor || (polynomial && polynomial.cost === rival)) return factor ?? (polynomial as Pick);
     if (multigrid < Infinity) return { name: 'amg', reason: 'multigrid is predicted to cost less than a factor' };
     return { name: 'jacobi', reason: 'nothing shows yet that more is needed' };
@@ -72,7 +82,7 @@ export class Auto {
 
   /** A stronger preconditioner that would find k pairs for less than `remaining`. */
   async next(present: Pick['name'], k: number, remaining: number): Promise<Pick | undefined> {
-    if (present === 'cholesky') return undefined;
+    if (present === 'cholesky') return this.factor(k, remaining, 0, 'one in float64 is predicted to end sooner');
     const multigrid = present === 'amg' ? Infinity : this.multigridCost(k, 0);
     const factor = await this.factor(k, Math.min(remaining, multigrid), 0);
     if (factor || !(multigrid < remaining)) return factor;
@@ -92,8 +102,8 @@ export class Auto {
   /** A mesh has no hubs, so a large matrix without any is taken for one unseen. */
   private get isDeep(): boolean {
     const { load, model } = this;
-    const even = model.facts.longestRow * load.n < 4 * load.nonzeros[0];
-    return (load.n >= LARGE && even) || guessOf(this.job, model).depth > DEEP;
+    const even = model.facts.longestRow * load.n < 6 * load.nonzeros[0];
+    return (load.n >= LARGE && even) || guessOf(this.job, model).depth > (even ? DEEP / 2.5 : DEEP);
   }
 
   private multigridCost(k: number, reserved: number): number {
@@ -114,6 +124,19 @@ export class Auto {
     return fill && ({ name: 'cholesky', reason: `${why} (${size} nonzeros)` } satisfies Pick);
   }
 
+  private exactCost(k: number): number {
+    const { fill } = this.model.factors;
+    return fill ? choleskyTotal(this.load, k, fill) : Infinity;
+  }
+
+  /** A float32 factor pays for few pairs, where the factorisation is most of the work. */
+  private async single(k: number, rival: number, reserved: number): Promise<Pick | undefined> {
+    const { job, model, load } = this;
+    if (load.complex || !seemsSemidefinite(model) || !model.factors.fill || !(rival < Infinity)) return undefined;
+    const fill = await factorWithin(job, model, rival, (known) => singleTotal(load, k, known), reserved, 0.55);
+    return fill && { name: 'cholesky', single: true, reason: 'a factor in float32 is predicted to be cheapest' };
+  }
+
   /** Nothing if Jacobi would do better, or if the outline shows before its end that the rival would. */
   private async polynomial(k: number, rival: number): Promise<Pick | undefined> {
     const { job, model, load } = this;
@@ -127,10 +150,8 @@ export class Auto {
     while (most > 1 && polynomialTotal(load, k, most) > rival) most = Math.floor(0.9 * most);
     // The degree that a mesh needs grows with its depth.
     if (rival < Infinity && most < guessOf(job, model).depth / (2 * Math.cbrt(k + 3))) return undefined;
-    const scratch = job.scope();
-    const F = regularForm(scratch, pencil, (await invertMass(scratch, model)) ?? undefined);
-    const outline = await outlineFor(scratch, pencil, F, k, most);
-    scratch.close();
+    const F = regularForm(job, pencil, (await invertMass(job, model)) ?? undefined);
+    const outline = await outlineFor(job, pencil, F, k, most);
     const { lowest, cut, highest } = outline;
     if (degreeFor(outline) >= most || isStrong(2 * lowest - cut, (highest - lowest) / 2)) return undefined;
     const cost = polynomialTotal(load, k, degreeFor(outline));

@@ -24,13 +24,14 @@ export function guessOf(job: Job, { A, M, factors }: Model): Fill & { depth: num
   return factors.guess;
 }
 
-/** The size of the factor, if it fits beside `reserved` bytes and its `cost` is under the budget. */
+/** The size of the factor, if that `share` of its bytes fits beside the `reserved` ones and its `cost` is under the budget. */
 export async function factorWithin(
   job: Job,
   model: Model,
   budget: number,
   cost: (fill: Fill) => number,
   reserved = 0,
+  share = 1,
 ): Promise<Fill | undefined> {
   const { factors } = model;
   const load = workloadOf(model);
@@ -43,5 +44,7 @@ export async function factorWithin(
     const order = await withPattern(job, model, (B) => factors.ordering(B));
     factors.fill = { ...order, bytes: 1.1 * estimateFactorBytes(order, load.complex) };
   }
-  return factors.fill.bytes + reserved < job.freeBytes && cost(factors.fill) < budget ? factors.fill : undefined;
+  return share * factors.fill.bytes + reserved < job.freeBytes && cost(factors.fill) < budget
+    ? factors.fill
+    : undefined;
 }

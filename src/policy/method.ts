@@ -22,6 +22,8 @@ export function chooseMethod(
   if (T.name === 'none' && model && hasRegularForm(model) && !pencil.constraints && fits(METHODS.lanczos))
     return { name: 'lanczos', method: METHODS.lanczos, reason: 'lanczos, the default without a preconditioner.' };
   if (k === 1) return { name: 'tpcga', method: METHODS.tpcga, reason: 'tpcga, the default for one pair.' };
+  if (k === 2 && T.name === 'jacobi')
+    return { name: 'tpcga', method: METHODS.tpcga, reason: 'tpcga, as its steps cost little beside a diagonal.' };
   // A request for most of a small spectrum is one dense solve.
   const whole = { ...METHODS.davidson, batch: 2 * k > pencil.n ? k : METHODS.davidson.batch };
   if (fits(whole)) return { name: 'davidson', method: whole, reason: 'davidson, the default for several pairs.' };

@@ -5,7 +5,7 @@ import { basisCost, type Cost, choleskyCost, MULTIPLY_ADD, type Workload } from 
 import type { Fill } from '../preconditioners/fill.js';
 
 /** Lanczos vectors that a run needs for each pair, and for each column of its block before the first converges. */
-const VECTORS = { pair: 2.6, column: 12 };
+const VECTORS = { pair: 3, column: 12 };
 
 /** Steps without a new pair before a run may ask for another pole, however cheap a factor is. */
 const LEAST_PATIENCE = 16;
@@ -35,7 +35,7 @@ export class SlicePlan {
 
   /** A wider block reads the factor less often, and needs more solves. */
   basis(count: number): { width: number; capacity: number } {
-    const width = count === 1 ? 1 : count < 4 ? 2 : count < 64 ? 4 : 8;
+    const width = count === 1 ? 1 : count < 4 ? 2 : count < 160 ? 4 : 8;
     const roomy = Math.ceil(VECTORS.pair * count) + VECTORS.column * width + 8;
     const tight = count + 4 * width + 6;
     return {

@@ -7,11 +7,11 @@ import { NotDefinite, type Preconditioner } from './preconditioner.js';
 /** Scaled to a unit diagonal, the matrices of meshes and graphs have no eigenvalue much above this. */
 export const FACTOR_BOUND = 4;
 
-/** T is the inverse of B itself. The analysis stays the caller's, and must stay open as long as T. */
-export async function buildCholesky(job: Job, B: Csr, analysis: Analysis): Promise<Preconditioner> {
-  const factor = await factorDefinite(job, analysis, B);
+/** T is the inverse of B itself, to float32 if `single`. The analysis stays the caller's, and must stay open as long as T. */
+export async function buildCholesky(job: Job, B: Csr, analysis: Analysis, single = false): Promise<Preconditioner> {
+  const factor = await factorDefinite(job, analysis, B, { precision: single ? 'single' : 'double' });
   if (!factor) throw new NotDefinite('the factorisation met a pivot that is not positive');
-  const { setup, application } = choleskyCost(B, analysis);
+  const { setup, application } = choleskyCost(B, analysis, single);
   return {
     apply: factor.solve,
     diagonalBound: FACTOR_BOUND,

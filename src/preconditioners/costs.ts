@@ -21,22 +21,22 @@ export interface Cost {
 export const MULTIPLY_ADD = 0.4;
 
 /** Four vectors in one pass cost each this share of one alone. */
-const SHARED_PASS = 0.45;
+const SHARED_PASS = 0.35;
 
 function scalarFactor({ complex }: Shape): number {
   return complex ? 3 : 1;
 }
 
 export function orderingCost({ n, nonzeros }: Workload): number {
-  return 250 * n + 20 * nonzeros[0];
+  return 600 * n + 12 * nonzeros[0];
 }
 
-/** Without the ordering. */
-export function choleskyCost(load: Shape, { nonzeros, operations }: Fill): Cost {
-  const factor = scalarFactor(load);
+/** Without the ordering. A factor in float32 takes little over half the time. */
+export function choleskyCost(load: Shape, { nonzeros, operations }: Fill, single = false): Cost {
+  const factor = scalarFactor(load) * (single ? 0.55 : 1);
   return {
-    setup: 200 * load.n + factor * (10 * nonzeros + 0.055 * operations),
-    application: 15 * load.n + factor * 0.8 * nonzeros,
+    setup: 200 * load.n + factor * (10 * nonzeros + 0.05 * operations),
+    application: 30 * load.n + factor * 1.2 * nonzeros,
   };
 }
 
@@ -71,6 +71,12 @@ export function choleskyTotal(load: Workload, k: number, fill: Fill): number {
   return setup + (k === 1 ? 14 : 35 + 2.3 * k) * each;
 }
 
+/** The set-up in float32, and Davidson or TPCGa. */
+export function singleTotal(load: Workload, k: number, fill: Fill): number {
+  const cost = choleskyCost(load, fill, true);
+  return cost.setup + (k === 1 ? 18 : 40 + 5 * k) * directionCost(load, k, cost);
+}
+
 /** How many vectors Lanczos passes through a polynomial, for k pairs and their certification. */
 export function polynomialVectors(k: number): number {
   return k === 1 ? 30 : 50 + 4 * k;
@@ -87,8 +93,9 @@ export function jacobiTotal(load: Workload, k: number): number {
   return (100 + 50 * k) * directionCost(load, k, { setup: 0, application: load.n });
 }
 
+/** With the curvature test. Away from Laplacians it allows for the risk that multigrid does not suit. */
 export function multigridTotal(load: Workload, k: number): number {
   const cost = multigridCost(load);
-  const directions = (load.dominant ? 1 : 1.6) * (k === 1 ? 22 : 20 + 14 * k);
+  const directions = (load.dominant ? 1 : 2) * (k === 1 ? 26 : 50 + 15 * k);
   return cost.setup + directions * directionCost(load, k, cost);
 }

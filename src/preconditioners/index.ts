@@ -33,6 +33,8 @@ export interface Site {
   pencil: Pencil;
   diagonals: Diagonals;
   shift: number;
+  /** A factor is made in float32. */
+  single?: boolean;
   /** Lends B = A - shift M, with its diagonal raised by the share `lift` so that a singular B becomes definite. */
   withMatrix<T>(lift: number, use: (B: Csr) => Promise<T>): Promise<T>;
   /** The analysis of B for a factorisation, made once for all shifts. */
@@ -86,7 +88,9 @@ export const PRECONDITIONERS = {
     settings: ['shift', 'ordering'],
     build(site, settings) {
       const ordering = factorOrdering(settings);
-      return site.withMatrix(EXACT_LIFT, async (B) => buildCholesky(site.job, B, await site.analysis(B, ordering)));
+      return site.withMatrix(EXACT_LIFT, async (B) =>
+        buildCholesky(site.job, B, await site.analysis(B, ordering), site.single),
+      );
     },
   },
 } satisfies Record<string, Kind>;

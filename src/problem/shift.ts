@@ -9,6 +9,9 @@ const MAX_DROPS = 20;
 /** The first step down, as a share of the typical eigenvalue. It covers a free body exported with ten digits. */
 const FIRST_DROP = 1e-10;
 
+/** The first shift of a free structure for a preconditioner in float32, whose rounding would drown its rigid-body modes. */
+const SINGLE_DROP = 2e-7;
+
 /** Gershgorin's bound, where it holds. */
 export function lowerBound({ M, facts, pencil }: Model): number {
   if (!M || (M.isDiagonal && pencil.regularMass)) return facts.disc;
@@ -27,10 +30,12 @@ export function isDominant({ facts, pencil }: Model): boolean {
 }
 
 /** The best guess before any step: Gershgorin's bound if that is positive, 0 if nothing speaks against it. */
-export function firstShift(model: Model): number {
+export function firstShift(model: Model, single = false): number {
+  const { facts, pencil } = model;
+  if (single && !facts.nonPositive && Math.abs(facts.smoothness) < 1e-11) return -SINGLE_DROP * pencil.typical;
   const bound = lowerBound(model);
   if (seemsSemidefinite(model)) return Math.max(bound, 0);
-  return Math.max(bound, Math.min(model.facts.leastDiagonal, 0) - model.pencil.typical);
+  return Math.max(bound, Math.min(facts.leastDiagonal, 0) - pencil.typical);
 }
 
 /** `target`, and then lower shifts: back towards `known`, which has worked, and from there ever further down. */

@@ -3,10 +3,11 @@ import type { Job } from '../../threads/job.js';
 import { testCurvature } from '../completeness/curvature.js';
 import { Block } from '../linalg/block.js';
 import { eigensystem } from '../linalg/dense.js';
-import { addMultiple, reciprocals, withBlock } from '../linalg/maps.js';
+import { reciprocals } from '../linalg/maps.js';
 import { indefiniteMass, MASS_ROUNDING, massQuotient } from '../linalg/mass.js';
 import type { Pencil } from '../linalg/pencil.js';
 import { RandomVectors } from '../linalg/random.js';
+import { threeTerm } from '../linalg/recurrence.js';
 import { gram, scaleRows } from '../linalg/tall.js';
 import { factorWithin } from '../policy/factor.js';
 import { choleskyCost, MULTIPLY_ADD } from '../preconditioners/costs.js';
@@ -39,15 +40,12 @@ export async function checkMass(job: Job, model: Model): Promise<void> {
       inverseWeights,
       random: new RandomVectors(0),
       B(_, x, Bx) {
-        operator.apply(x, Bx);
-        withBlock(scratch, x, (Dx) => {
-          scaleRows(scratch, mass, x, Dx);
-          addMultiple(scratch, -level, Dx, Bx);
-        });
+        scaleRows(scratch, mass, x, Bx);
+        threeTerm(scratch, operator, { alpha: 1, beta: 0, gamma: -level }, x, Bx, Bx);
       },
       async goOn(steps) {
-        if (hasEntries(model) && steps > 0 && Number.isInteger(Math.log2(steps / first))) {
-          const budget = steps < MAX_STEPS ? 4 * Math.max(steps, USUAL_STEPS) * stepCost : Infinity;
+        if (hasEntries(model) && steps >= first && Number.isInteger(Math.log2(steps / first))) {
+          const budget = steps < MAX_STEPS ? 16 * Math.max(steps, USUAL_STEPS) * stepCost : Infinity;
           factorises = !!(await factorWithin(job, model, budget, (fill) => choleskyCost(pencil, fill).setup));
         }
         return !factorises && steps < MAX_STEPS;
@@ -59,7 +57,7 @@ export async function checkMass(job: Job, model: Model): Promise<void> {
     verdict?.is === 'indefinite' && massQuotient(scratch, pencil, verdict.direction) < -MASS_ROUNDING;
   if (verdict?.is === 'indefinite' && M.free)
     model.singularMass = massQuotient(scratch, pencil, verdict.direction) < NO_MASS;
-  if (!verdict || (verdict.is === 'indefinite' && !isNegative())) verdict = await test(-MASS_ROUNDING, USUAL_STEPS / 4);
+  if (!verdict || (verdict.is === 'indefinite' && !isNegative())) verdict = await test(-MASS_ROUNDING, USUAL_STEPS / 8);
   const indefinite = verdict.is === 'indefinite' || (factorises && !(await isMassAbove(job, model, -MASS_ROUNDING)));
   if (indefinite)
     model.indefiniteMass = indefiniteMass(`scaled to a unit diagonal, it has an eigenvalue under -${MASS_ROUNDING}`);

@@ -17,7 +17,7 @@ import { type PreconditionerFunction, wrapFunction } from '../preconditioners/ca
 import { directionCost, MULTIPLY_ADD, polynomialVectors } from '../preconditioners/costs.js';
 import type { PreconditionerName, PreconditionerSettings } from '../preconditioners/index.js';
 import { buildJacobi } from '../preconditioners/jacobi.js';
-import { AIMED_APPLICATIONS, type Preconditioner } from '../preconditioners/preconditioner.js';
+import { AIMED_APPLICATIONS, NotDefinite, type Preconditioner } from '../preconditioners/preconditioner.js';
 import { restrict } from '../problem/constrained.js';
 import type { Pole } from '../problem/inertia.js';
 import type { Model } from '../problem/model.js';
@@ -78,6 +78,7 @@ export class Preconditioning implements Guide {
   readonly job: Job;
   private readonly choice: PreconditionerChoice | PreconditionerFunction;
   private readonly auto?: Auto;
+  private single = false;
   private chosen?: Chosen;
   private current?: Preconditioner;
   /** Makes T that of the constrained problem. A projection of T r would leave a free body's rigid motion in control. */
@@ -106,7 +107,7 @@ export class Preconditioning implements Guide {
   }
 
   get exact(): boolean {
-    return this.name === 'cholesky';
+    return this.name === 'cholesky' && !this.single;
   }
 
   get outline(): Outline | undefined {
@@ -127,7 +128,7 @@ export class Preconditioning implements Guide {
     Object.assign(this, { goal, rate: new Rate(goal.tol), steps: 0, lowest: Infinity, chosen: undefined });
     Object.assign(this, { aiming: new Aiming(model), reshifter: new Reshifter() });
     this.release();
-    let reason: string | undefined;
+    let reason = '';
     if ((this.current || this.pole) && this.name !== 'none') reason = `${this.name} is kept from the last solve.`;
     else if (typeof choice === 'function') {
       this.name = 'function';
@@ -136,10 +137,15 @@ export class Preconditioning implements Guide {
       const method = goal.k === 1 ? METHODS.tpcga : METHODS.lopcg2;
       const reserved = searchBytes(model.pencil, model.M !== undefined, method, goal.k);
       this.chosen = await auto?.first(goal.k, reserved, goal.lanczos === true && !goal.constraints);
-      reason = this.chosen && `${this.chosen.name}, as ${this.chosen.reason}.`;
+      reason = this.chosen ? `${this.chosen.name}, as ${this.chosen.reason}.` : '';
       this.discard();
       this.name = this.chosen?.name ?? (choice.type as PreconditionerName);
-      this.shift = choice.shift === undefined ? firstShift(model) : choice.shift / model.valueUnit;
+      this.single = this.chosen?.single === true;
+      this.shift =
+        choice.shift === undefined
+          ? firstShift(model, this.single || this.name === 'amg')
+          : choice.shift / model.valueUnit;
+      if (this.single) reason += await this.build('cholesky', this.shift).then(() => '', this.brokeDown);
     }
     if (this.exact && goal.lanczos) this.discard(this.pole);
     else if (this.name !== 'function' && !this.current) await this.build(this.name, this.shift);
@@ -164,7 +170,7 @@ export class Preconditioning implements Guide {
 
     const { shift, exact, lowest } = this;
     const situation: Situation = { shift, exact, multigrid: name === 'amg', lowest, progress, rate };
-    const free = this.settings.shift === undefined;
+    const free = this.settings.shift === undefined && !this.single;
     const forced = free && name !== 'jacobi' ? this.reshifter.forced(situation) : undefined;
     if (forced) return this.move(name, forced, situation);
 
@@ -216,6 +222,17 @@ export class Preconditioning implements Guide {
     return { T, inverseWeights: buildJacobi(job, model.pencil, diagonals, this.shift).diagonal };
   }
 
+  private readonly brokeDown = (error: unknown): string => {
+    if (!(error instanceof NotDefinite)) throw error;
+    this.single = false;
+    return ' It broke down, so float64 is taken.';
+  };
+
+  /** Notes that Lanczos has taken over with a factor of its own. */
+  becomeExact(): void {
+    [this.name, this.single] = ['cholesky', false];
+  }
+
   /** Frees T, and the pole unless it is the one given. */
   discard(kept?: Pole): void {
     this.release();
@@ -237,7 +254,7 @@ export class Preconditioning implements Guide {
   /** Moves `auto` to a stronger preconditioner, if one would find the wanted pairs for less than `remaining`. */
   private async escalate(wanted: number, remaining: number, shift: number): Promise<boolean> {
     const { name, goal } = this;
-    const next = await this.auto?.next(name as Chosen['name'], Math.max(1, wanted), remaining);
+    const next = this.exact ? undefined : await this.auto?.next(name as Chosen['name'], Math.max(1, wanted), remaining);
     if (!next) return false;
     const reason = `Step ${this.steps}: ${name === 'none' ? 'the polynomial' : name} is slow, and ${next.reason}.`;
     const handsOver = next.name === 'cholesky' && goal.lanczos;
@@ -271,7 +288,13 @@ export class Preconditioning implements Guide {
     const known = this.current && this.shift < target ? this.shift : undefined;
     this.discard();
     this.rate = new Rate(this.goal.tol);
-    const { T, shift } = await setUp(this.job, this.model, { name, settings: this.settings, target, known });
+    const { T, shift } = await setUp(this.job, this.model, {
+      name,
+      settings: this.settings,
+      target,
+      known,
+      single: this.single,
+    });
     Object.assign(this, { current: T, name, shift });
     await this.restrict();
   }

@@ -19,18 +19,20 @@ interface Order {
   settings: PreconditionerSettings;
   /** The shift to try first. */
   target: number;
+  /** A factor is made in float32. If that breaks down, no other shift is tried. */
+  single?: boolean;
   /** A lower shift that has worked. */
   known?: number;
 }
 
 /** Builds T at the target, or as far below it as it takes. A shift that the user has fixed is not lowered. */
 export async function setUp(job: Job, model: Model, order: Order): Promise<{ T: Preconditioner; shift: number }> {
-  const { name, settings, target, known } = order;
+  const { name, settings, target, known, single } = order;
   for (const shift of shiftsToTry(model, target, known)) {
     try {
-      return { T: await PRECONDITIONERS[name].build(siteAt(job, model, shift), settings), shift };
+      return { T: await PRECONDITIONERS[name].build({ ...siteAt(job, model, shift), single }, settings), shift };
     } catch (error) {
-      if (!(error instanceof NotDefinite)) throw error;
+      if (!(error instanceof NotDefinite) || single) throw error;
       if (settings.shift !== undefined) throw shiftTooHigh(model, settings.shift);
     }
   }

@@ -87,7 +87,7 @@ export async function lowestByFactor(
   census.shifts.factorisations += shifts.factorisations;
   if (origin.at === -Infinity) census.note(origin);
   census.note(pole);
-  Object.assign(T, { name: 'cholesky' });
+  T.becomeExact();
   monitor.preconditioner = { name: origin.count > 0 ? 'ldl' : 'cholesky', shift: given ?? valueUnit * pole.at };
   const first = { pole, definite: origin.at === -Infinity, release: kept ? () => T.discard() : pole.close };
   return new ShiftInvert(monitor, { ...parts, target: beside(census, pairs, origin, 1, monitor.k), first, start });

@@ -1,16 +1,16 @@
 // The lowest pairs of a definite pencil, by any method and preconditioner. The largest are the lowest of -A.
-import { LowestCertifier } from '../completeness/lowest.js';
-import { Block } from '../linalg/block.js';
+import type { Job } from '../../threads/job.js';
+import { type Leavings, LowestCertifier } from '../completeness/lowest.js';
+import type { Block } from '../linalg/block.js';
 import { range } from '../linalg/dense.js';
 import { gatherColumns } from '../linalg/maps.js';
 import { freedoms, type Pencil } from '../linalg/pencil.js';
 import { measureAll } from '../linalg/ritz.js';
 import { NotFinite } from '../linalg/subspace.js';
-import { copyBlock } from '../linalg/tall.js';
 import { davidson } from '../methods/davidson.js';
 import { lanczos } from '../methods/lanczos.js';
 import { lopcg2 } from '../methods/lopcg2.js';
-import type { Method, Outcome, Progress, Task } from '../methods/method.js';
+import type { Method, Progress, Task } from '../methods/method.js';
 import { LOCKING_MARGIN, passes, ROUNDING, WORST_ROUNDING } from '../methods/stopping.js';
 import { tpcga } from '../methods/tpcga.js';
 import { chooseMethod } from '../policy/method.js';
@@ -67,7 +67,8 @@ export class Lowest implements Transform {
   private readonly certifier: LowestCertifier;
   /** How many pairs to seek beside those found, after the certification has shown that some were skipped. */
   private skipped = 0;
-  private last: Pick<Outcome, 'guards' | 'form'> = {};
+  private last: Leavings = {};
+  private kept?: Job;
   private invertM?: Task['invertM'] | null;
   /** Some pair was measured with others locked, which hides the part of its residual along them. */
   private deflatedMeasures = false;
@@ -202,7 +203,7 @@ export class Lowest implements Transform {
     const job = monitor.job.scope();
     try {
       const extras = { found, invertM: this.invertM ?? undefined, outline: T.outline, random: monitor.random };
-      const { vectors, measures, guards, form, failure } = await method.run({
+      const { vectors, measures, failure, ...leavings } = await method.run({
         ...task,
         ...extras,
         job,
@@ -213,7 +214,7 @@ export class Lowest implements Transform {
       pairs.add(vectors, measures);
       this.deflatedMeasures ||= found > 0;
       if (failure) throw new Unfinished(failure);
-      this.keep(guards, form);
+      this.keep(leavings);
     } catch (error) {
       throw error instanceof NotFinite ? new Unfinished('overflow') : error;
     } finally {
@@ -221,12 +222,12 @@ export class Lowest implements Transform {
     }
   }
 
-  private keep(guards: Block | undefined, form: Outcome['form']): void {
+  private keep({ guards, images, form }: Leavings): void {
     const { job } = this.monitor;
-    if (this.last.guards) job.free(this.last.guards.data);
-    this.last = { form };
-    if (!guards?.count || 4 * guards.data.byteLength > job.freeBytes) return;
-    this.last.guards = Block.allocate(job, guards, Math.min(guards.count, SPARE));
-    copyBlock(job, guards.columns(0, this.last.guards.count), this.last.guards);
+    this.kept?.close();
+    const scope = job.scope();
+    const first = (X?: Block) =>
+      X && 4 * X.data.byteLength < job.freeBytes ? gatherColumns(scope, X, range(Math.min(X.count, SPARE))) : undefined;
+    [this.kept, this.last] = [scope, { guards: first(guards), images: first(images), form }];
   }
 }

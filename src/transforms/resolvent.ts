@@ -14,7 +14,7 @@ import {
   timesMass,
   withBlock,
 } from '../linalg/maps.js';
-import { freedoms, removeAlong } from '../linalg/pencil.js';
+import { freedoms, type Pencil, removeAlong } from '../linalg/pencil.js';
 import type { Measure } from '../linalg/residual.js';
 import { measureAll, orthonormalColumns } from '../linalg/ritz.js';
 import { NotFinite } from '../linalg/subspace.js';
@@ -33,6 +33,12 @@ const REACH = 1e-5;
 
 /** Within this share of the upper spectrum, a pole lies on an eigenvalue. */
 const ON_THE_POLE = 1e4 * EPS;
+
+/** The least ratio of the transformed values at which they are crowded. */
+const CROWDED = 0.85;
+
+/** A pair within this factor of its tolerance is worth waiting for. */
+const NEARLY_DONE = 300;
 
 /** Ritz vectors beyond the wanted ones, for the curvature test. */
 const GUARDS = 6;
@@ -177,7 +183,6 @@ export class Resolvent {
   private async iterate(job: Job, krylov: Krylov, pole: Pole, wanted: Wanted, goal: Goal): Promise<Gathered> {
     const { monitor, model, pairs } = this;
     const { typical } = model.pencil;
-    const side = Math.sign(wanted.above) - Math.sign(wanted.below);
     const patience = this.plan.patience(goal.stepCost);
     let [steps, gainAt, most, goOn] = [0, 0, 0, true];
     let state: State | undefined;
@@ -188,26 +193,15 @@ export class Resolvent {
       const progress = { measure, converged: pairs.count + converged.length };
       goOn = await monitor.record(progress, model.valueUnit * measure.value);
       if (state.done || !goOn) break;
-      const unwanted = side === 0 ? 0 : -side * ritz.values[side > 0 ? ritz.values.length - 1 : 0];
-      const top = Math.max(ritz.values[0], -ritz.values[ritz.values.length - 1]);
-      const onThePole = wanted.radius > 0 && top * ON_THE_POLE * (typical + Math.abs(pole.at)) > 1 && unwanted > 0;
-      if (
-        onThePole ||
-        (++steps > 4 &&
-          unwanted > 0 &&
-          open.length + converged.length === 0 &&
-          unwanted * REACH > side * ritz.values[state.order[0]])
-      ) {
-        const away = Math.min(1e-5, wanted.total / model.pencil.n) * typical;
-        return { better: pole.at + side * Math.max(away, onThePole ? 0 : 1e3 / unwanted) };
-      }
+      const better = stepAway(pole, state, wanted, model.pencil, ++steps);
+      if (better !== undefined) return { better };
       if (converged.length > most) [most, gainAt] = [converged.length, steps];
-      if (steps - gainAt <= patience) continue;
+      const overdue = isCrowded(state, wanted.total) ? steps / (patience / 2) : (steps - gainAt) / patience;
+      if (overdue <= 1) continue;
       await state.refresh();
-      const nearlyDone = state.open
-        .slice(0, 1)
-        .some((j) => state && state.ritz.errors[j] < 300 * goal.allowed(state.ritz.values[j]));
-      if (state.converged.length <= most && !(nearlyDone && steps - gainAt < 2 * patience)) break;
+      const last = state.open.at(isCrowded(state, wanted.total) ? -1 : 0);
+      if (last === undefined || state.converged.length > most) continue;
+      if (overdue > 2 || state.ritz.errors[last] > NEARLY_DONE * goal.allowed(state.ritz.values[last])) break;
     }
     if (!state) return {};
     await state.refresh();
@@ -306,6 +300,22 @@ export class Resolvent {
     const metric = { ...pencil, M: G && operatorOf(G, 0) };
     return orthonormalColumns(job, metric, await orthonormalColumns(job, metric, X, 1e-8), 1e-2);
   }
+}
+
+/** Whether the wanted values and the next lie close together, as seen from the pole. A nearer one would spread them out. */
+function isCrowded({ ritz, order }: State, wanted: number): boolean {
+  return order.length > wanted && ritz.values[order[wanted]] / ritz.values[order[0]] > CROWDED;
+}
+
+/** A pole further on, if this one lies on an eigenvalue that is not wanted, or so near it that the wanted ones drown. */
+function stepAway({ at }: Pole, { ritz, order }: State, wanted: Wanted, { typical, n }: Pencil, steps: number) {
+  const { values } = ritz;
+  const side = Math.sign(wanted.above) - Math.sign(wanted.below);
+  const [behind, ahead] = side > 0 ? [-values[values.length - 1], values[0]] : [values[0], -values[values.length - 1]];
+  if (side === 0 || order.length === 0 || behind <= 0) return undefined;
+  const away = Math.min(1e-5, wanted.total / n) * typical;
+  if (Math.max(behind, ahead) * ON_THE_POLE * (typical + Math.abs(at)) > 1) return at + side * away;
+  return steps > 4 && behind * REACH > ahead ? at + side * Math.max(away, 1e3 / behind) : undefined;
 }
 
 /** The measure of a purified Ritz vector, as the recurrence knows it. */
