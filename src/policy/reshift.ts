@@ -29,6 +29,12 @@ export interface Move {
  */
 const NULL_SPACE_DISTANCE = 2e-4;
 
+/**
+ * A block follows several null vectors at once, and needs less. With multigrid the distance above would lie fifty
+ * times as far from a free body's rigid modes as its elastic ones do, and cost seven times the steps.
+ */
+const BLOCK_DISTANCE = 1e-6;
+
 /** Nearer the spectrum than this share of the energy, an approximate T gains nothing: its own error dominates. */
 const APPROXIMATE_REACH = 3e-3;
 
@@ -77,14 +83,14 @@ export class Reshifter {
 }
 
 /** The move that a run stalled on a large null space needs, whatever it costs. */
-function retreat({ shift, exact, progress, rate }: Situation): Move | undefined {
+function retreat({ shift, exact, multigrid, progress, rate }: Situation): Move | undefined {
   const { value, backward, energy } = progress.measure;
   const distance = Math.abs(value - shift) / energy;
   const stagnant = rate.stagnant && backward < 1e-7 && backward > ROUNDING / 2 && rate.recentFall < 1e-3 * energy;
   // A stiff problem stagnates at small distances too, and needs them. So further out it takes the method's word.
   const misled = (progress.dampings ?? 0) >= (exact ? 1 : 2) && distance < NULL_SPACE_DISTANCE / 2;
   if (!(misled || (stagnant && distance < 1e3 * ROUNDING))) return undefined;
-  const to = Math.min(shift, value) - NULL_SPACE_DISTANCE * energy;
+  const to = Math.min(shift, value) - (multigrid && progress.width > 1 ? BLOCK_DISTANCE : NULL_SPACE_DISTANCE) * energy;
   return { shift: to, saving: 1, reason: 'it lay on a repeated eigenvalue' };
 }
 

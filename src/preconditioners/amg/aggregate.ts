@@ -1,8 +1,7 @@
 import { amgSetupKernels as kernels } from '../../../threads/generated/kernels.js';
 import type { Job } from '../../../threads/job.js';
-import { spreadPlace } from '../../linalg/sample.js';
 import type { Candidates } from './candidates.js';
-import { arraysOf, cut, cutRows, type LevelMatrix } from './sparse.js';
+import { arraysOf, bandwidth, cut, cutRows, type LevelMatrix, samples } from './sparse.js';
 
 /** The strength of the links of a level; see threads/kernels/amgSetup/strength.ts. */
 export interface Links {
@@ -57,23 +56,6 @@ export interface Aggregates {
 const PART_NODES = 4096;
 const PART_LINKS = 8;
 
-const SAMPLES = 15;
-
-/** Rows spread over the matrix, out of step with any grid. */
-export function samples(rows: number): number[] {
-  return Array.from({ length: SAMPLES }, (_, sample) => spreadPlace(sample, rows, 0.3));
-}
-
-/** The median, over some rows, of the longest link. */
-export function bandwidth({ rows, first, end, index }: LevelMatrix): number {
-  const spans = Int32Array.from(samples(rows), (i) => {
-    let span = 0;
-    for (let k = first[i]; k < Math.min(end[i], first[i] + 100); k++) span = Math.max(span, Math.abs(index[k] - i));
-    return span;
-  });
-  return spans.sort()[SAMPLES >> 1];
-}
-
 /**
  * Whether most nodes have six strong links, which lead on to eighteen nodes, as on a lattice in space. Aggregates of one
  * ring are then so small that the coarse level costs more than the fine one, and wide ones take no more steps.
@@ -84,8 +66,9 @@ function isSpatialLattice({ rows, height, first, end, index }: LevelMatrix, link
     const least = theta * links.heaviest[i];
     return [...index.subarray(first[i], end[i])].filter((_, k) => links.weights[first[i] + k] >= least);
   };
-  const typical = samples(rows).filter((i) => ring(i).length === 6 && new Set(ring(i).flatMap(ring)).size === 1 + 18);
-  return height === 1 && 2 * typical.length > SAMPLES;
+  const sample = samples(rows);
+  const typical = sample.filter((i) => ring(i).length === 6 && new Set(ring(i).flatMap(ring)).size === 1 + 18);
+  return height === 1 && 2 * typical.length > sample.length;
 }
 
 /**

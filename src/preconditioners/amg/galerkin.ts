@@ -1,11 +1,10 @@
 import { amgSetupKernels as kernels } from '../../../threads/generated/kernels.js';
 import type { Job } from '../../../threads/job.js';
 import { NotDefinite } from '../preconditioner.js';
-import { bandwidth } from './aggregate.js';
 import type { Candidates } from './candidates.js';
 import { makePooled } from './pool.js';
 import { padded } from './prolongator.js';
-import { arraysOf, cutRows, type LevelMatrix, numbersIn, type Sparse } from './sparse.js';
+import { arraysOf, bandwidth, cutRows, type LevelMatrix, numbersIn, type Sparse } from './sparse.js';
 
 /** The batch of threads/kernels/amgSetup/accumulator.ts. */
 const BATCH_BYTES = 5120;

@@ -1,9 +1,8 @@
 // A mesh generator's nodes lie scattered, and a pass over their rows waits for the cache. The cycle has its own order.
 import { amgSetupKernels as kernels } from '../../../threads/generated/kernels.js';
 import type { Job } from '../../../threads/job.js';
-import { bandwidth, samples } from './aggregate.js';
 import { type Operand, Storage } from './program.js';
-import { cut, type LevelMatrix, unknowns } from './sparse.js';
+import { bandwidth, cut, type LevelMatrix, samples, unknowns } from './sparse.js';
 
 /** Four vectors of fewer unknowns stay in a core's own cache in any order. */
 const CACHED_UNKNOWNS = 32768;

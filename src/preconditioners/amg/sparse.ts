@@ -1,5 +1,6 @@
 import { amgSetupKernels as kernels } from '../../../threads/generated/kernels.js';
 import type { Job } from '../../../threads/job.js';
+import { spreadPlace } from '../../linalg/sample.js';
 
 /** Work in a chunk, in multiply-adds: some microseconds in float32. */
 const CHUNK_WORK = 16384;
@@ -112,4 +113,21 @@ export function transpose(job: Job, source: Transposable): Sparse<Float32Array> 
   );
   job.free(counters, totals);
   return result;
+}
+
+const SAMPLES = 15;
+
+/** Rows spread over the matrix, out of step with any grid. */
+export function samples(rows: number): number[] {
+  return Array.from({ length: SAMPLES }, (_, sample) => spreadPlace(sample, rows, 0.3));
+}
+
+/** The median, over some rows, of the longest link. */
+export function bandwidth({ rows, first, end, index }: LevelMatrix): number {
+  const spans = Int32Array.from(samples(rows), (i) => {
+    let span = 0;
+    for (let k = first[i]; k < Math.min(end[i], first[i] + 100); k++) span = Math.max(span, Math.abs(index[k] - i));
+    return span;
+  });
+  return spans.sort()[SAMPLES >> 1];
 }
