@@ -4,10 +4,12 @@ import { eigs } from '../../src/index.js';
 import { Job } from '../../threads/job.js';
 import { hasWideMemory } from '../../threads/memory.js';
 import { Team } from '../../threads/team.js';
+import { quadraticBox } from '../preconditioners/amg/elements.js';
 import { bitsOf, box } from './box.js';
 
 const cube = box(20, 19, 18);
 const solid = beam(12, 3, 3);
+const quadratic = quadraticBox('simplex', [6, 2, 2], { solid: true, rollers: true });
 
 // Untouched pages cost nothing, so a small solve can be placed where only a huge one would reach.
 const PLACES = [
@@ -20,6 +22,7 @@ const CASES = [
   ['amg', cube, { preconditioner: 'amg', k: 5 }],
   ['cholesky', cube, { preconditioner: { type: 'cholesky', ordering: 'nested-dissection' } }],
   ['amg on blocks', solid, { preconditioner: 'amg', M: solid.M }],
+  ['amg on quadratic elements', quadratic, { preconditioner: 'amg' }],
 ];
 
 const ordinary = new Map();

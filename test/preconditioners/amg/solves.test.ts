@@ -4,6 +4,7 @@ import { beam, laplacian } from '../../../src/gallery/index.js';
 import { eigs } from '../../../src/index.js';
 import { expectEigenpairs } from '../../support/expect.js';
 import { laplacianSpectrum, torus, torusSpectrum } from '../../support/pencils.js';
+import { quadraticBox } from './elements.js';
 import { anisotropic, disguisedCube, dot, magneticLattice, multiply } from './problems.js';
 
 /** The lowest eigenvalue of the second difference on m points. */
@@ -69,4 +70,15 @@ test.each([
     .slice(0, k)
     .entries())
     expect(values[j]).toBeCloseTo(value, 10);
+});
+
+test('the rigid modes of a free body do not stall its elastic ones', async () => {
+  const { A } = quadraticBox('simplex', [24, 2, 3], { solid: true, free: true });
+  const { values, vectors, stats } = await eigs(A, { k: 9, threads: 1, preconditioner: 'amg' });
+  expect(values.filter((value) => Math.abs(value) < 1e-12)).toHaveLength(6);
+  for (const [j, x] of vectors.entries()) {
+    const r = multiply(A, x).map((value, i) => value - values[j] * x[i]);
+    expect(Math.sqrt(dot(r, r))).toBeLessThan(1e-10);
+  }
+  expect(stats.steps).toBeLessThanOrEqual(80);
 });

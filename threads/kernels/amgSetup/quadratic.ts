@@ -12,6 +12,8 @@ import { scaledUnit } from './candidates';
 /** The parents of the middle of a hexahedron. */
 const MOST_PARENTS = 8;
 
+const LARGEST_CELL = 27;
+
 /** No node of a mesh has more neighbours. Comparing rows with a hub's would take long. */
 const LONGEST_ROW = 600;
 
@@ -109,15 +111,15 @@ function isCovered(first: usize, end: usize, keys: usize, i: i32, j: i32): bool 
   return k === stop;
 }
 
-/** How many nodes cover node i. Marks the links to them, unless `covers` is null. */
+/** How many nodes cover node i, or 1 if no cell has so many, as in a clique. Marks the links to them, unless `covers` is null. */
 export function cellSize(first: usize, end: usize, index: usize, keys: usize, i: i32, covers: usize): i32 {
   let size = 0;
-  for (let k = get<i32>(first, i), stop = get<i32>(end, i); k < stop; k++) {
+  for (let k = get<i32>(first, i), stop = get<i32>(end, i); k < stop && size <= LARGEST_CELL; k++) {
     if (!isCovered(first, end, keys, i, get<i32>(index, k))) continue;
     size++;
     if (covers) set<u8>(covers, k, 1);
   }
-  return size;
+  return size > LARGEST_CELL ? 1 : size;
 }
 
 export function findCells(chunk: i32, size: i32, record: usize): void {
