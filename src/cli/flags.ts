@@ -52,7 +52,7 @@ export function addSolverFlags(command: Command, except: (keyof SolverFlags)[] =
     'Solver:': [
       new Option('--tol <residual>', 'relative residual (default: 1e-8)').argParser(parseNumber),
       new Option('--max-steps <count>', 'limit on the steps (default: 10,000 a pair)').argParser(parseCount),
-      new Option('--method <name>', 'auto (default), tpcga, lopcga, lopcg2, davidson, lobpcg, ...'),
+      new Option('--method <name>', 'auto (default), lanczos, tpcga, lopcga, lopcg2, davidson, lobpcg, ...'),
       new Option('--preconditioner <name>', 'auto (default), none, jacobi, ichol, amg or cholesky'),
       new Option('--droptol <size>', 'drop tolerance of ichol, which it implies').argParser(parseNumber),
       new Option('--ordering <name>', 'ordering of ichol or cholesky, such as amd'),

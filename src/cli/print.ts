@@ -2,6 +2,7 @@ import { type EffectiveMass, effectiveMasses, modalProperties } from '../model/m
 import { describeModel, type Model } from '../model/model.js';
 import type { Outcome } from '../outcome.js';
 import { massTables } from '../report/masses.js';
+import { verdict } from '../report/verdict.js';
 import { count, counted, facts, json, precise, rough, seconds, table } from './text.js';
 
 /** All that `solve` prints. */
@@ -62,14 +63,13 @@ export function asText(solution: Solution): string {
 function summary({ problem, result, failure }: Solution): string {
   const { method, preconditioner, reasons, steps, threads, setupSeconds, solveSeconds } = result.stats;
   const work = `${counted(steps, 'step')} on ${counted(threads, result.stats.engine === 'slepc' ? 'rank' : 'thread')}`;
-  const proof = result.verified ? 'converged; verified by inertia that no eigenvalue was skipped' : 'converged';
   return facts([
     ['problem', problem.description],
     ['method', method],
     ['preconditioner', preconditioner],
     ...reasons.map((reason, i): [string, string] => [i === 0 ? 'why' : '', reason]),
     ['work', `${work}, ${seconds(setupSeconds)} to set up and ${seconds(solveSeconds)} to solve`],
-    ['result', failure ? 'NOT CONVERGED: these are the best values so far' : proof],
+    ...verdict(result, Boolean(failure)),
   ]);
 }
 

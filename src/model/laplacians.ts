@@ -9,8 +9,7 @@ import { describeChanges } from '../io/graph/notes.js';
 import { count, counted, flag } from '../io/words.js';
 import type { CsrMatrix } from '../linalg/matrix.js';
 import { invalidOption } from '../linalg/values.js';
-import { keepRows, type Model } from './model.js';
-import type { Placement } from './placement.js';
+import { keepRows, type Model, type Placement } from './model.js';
 
 /** A row sum this far below the diagonal is zero but for rounding. */
 const ZERO_SUM = 1e-10;

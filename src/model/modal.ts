@@ -5,8 +5,8 @@ import type { RowLabels } from '../io/format.js';
 import type { CsrMatrix } from '../linalg/matrix.js';
 import type { Result } from '../result.js';
 import { toHertz } from './hertz.js';
-import { asModel, checkResult, isComplex, type Model, type Pencil } from './model.js';
-import { directionOf, type Placement } from './placement.js';
+import { asModel, checkResult, isComplex, type Model, type Pencil, type Placement } from './model.js';
+import { directionOf } from './placement.js';
 
 /** A strain energy this far below the sum of its terms' sizes is the rounding of double precision. */
 const ROUNDING = 4 * Number.EPSILON;

@@ -1,12 +1,12 @@
 import type { Grid } from '../gallery/problem.js';
 import type { Components } from '../geometry/components.js';
+import type { ElementMesh } from '../geometry/elements.js';
 import { scatter, select, submatrix } from '../geometry/renumber.js';
 import type { RowLabels } from '../io/format.js';
 import { counted } from '../io/words.js';
 import type { CsrMatrix } from '../linalg/matrix.js';
 import { invalidOption } from '../linalg/values.js';
 import type { Result } from '../result.js';
-import type { Placement } from './placement.js';
 
 /** A pencil, and what is known of where it came from. */
 export interface Model {
@@ -37,6 +37,16 @@ export interface Rows {
   /** Set where some labels may be of nodes that the solver added, and no mesh tells which. */
   hasAddedNodes?: boolean;
   names?: string[];
+}
+
+/** Where the rows lie on a mesh. */
+export interface Placement {
+  mesh: ElementMesh;
+  /** For each of the user's rows: its node, counted from 0, or -1 for one that the solver added; and its freedom. */
+  node: Int32Array;
+  freedom: Int32Array;
+  /** The numbers that a mode has at a node: a displacement, or one value such as a pressure. */
+  width: 1 | 3;
 }
 
 export interface Laplacian {

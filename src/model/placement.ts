@@ -3,16 +3,7 @@ import { LowmodeError } from '../../threads/error.js';
 import { AXES, type ElementMesh, nodesOf, type Vector } from '../geometry/elements.js';
 import type { RowLabels } from '../io/format.js';
 import { count, counted } from '../io/words.js';
-import { isComplex, type Model, onAllRows } from './model.js';
-
-export interface Placement {
-  mesh: ElementMesh;
-  /** For each of the user's rows: its node, counted from 0, or -1 for one that the solver added; and its freedom. */
-  node: Int32Array;
-  freedom: Int32Array;
-  /** The numbers that a mode has at a node: a displacement, or one value such as a pressure. */
-  width: 1 | 3;
-}
+import { isComplex, type Model, onAllRows, type Placement } from './model.js';
 
 /** Rows to a node that are tried where there are no labels: one value, then translations, then rotations too. */
 const FREEDOMS = [1, 2, 3, 6];

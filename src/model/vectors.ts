@@ -8,8 +8,8 @@ import { count, flag } from '../io/words.js';
 import { checkCallOptions } from '../linalg/call-options.js';
 import { invalidOption } from '../linalg/values.js';
 import type { Result } from '../result.js';
-import { asModel, checkResult, isComplex, type Model, onAllRows, type Pencil } from './model.js';
-import { onNodes, type Placement } from './placement.js';
+import { asModel, checkResult, isComplex, type Model, onAllRows, type Pencil, type Placement } from './model.js';
+import { onNodes } from './placement.js';
 
 /** Such a file is for a viewer: it needs a mesh, and cannot be read back. */
 export function isVtu(path: string): boolean {

@@ -9,6 +9,7 @@ import { modeSection } from './modes.js';
 import { count, digits, duration, rough } from './numbers.js';
 import { chartSection, type Facts, factList, page, section, tableSection, timeSection } from './page.js';
 import { pattern } from './pattern.js';
+import { verdict } from './verdict.js';
 
 interface Solve {
   model: Model;
@@ -44,12 +45,12 @@ export function solveReport({ frequencies: inHertz, ...solve }: Solve & { freque
   ]);
 }
 
-function summary({ model, result: { stats, verified }, failure }: SolveData): Facts {
+function summary({ model, result, failure }: SolveData): Facts {
+  const { stats } = result;
   const { steps, threads, products, setupSeconds, solveSeconds } = stats;
-  const proof = verified ? 'converged; verified by inertia that no eigenvalue was skipped' : 'converged';
   return [
     ['problem', describeModel(model)],
-    ['result', failure ? `NOT CONVERGED; these are the best values so far: ${failure}` : proof],
+    ...verdict(result, failure),
     ['method', `${stats.method} with ${stats.preconditioner}`],
     ...stats.reasons.map((reason, i): Facts[number] => [i === 0 ? 'why' : '', reason]),
     ['steps', `${count(steps)}, applying A ${count(products.A)} times and the preconditioner ${count(products.T)}`],
@@ -84,17 +85,15 @@ function spectrum({ result: { values }, frequencies }: SolveData): Html {
   });
 }
 
-/** Steps may estimate their residuals, and the last ones may only look for a skipped value. So the result has the last word. */
+/** Steps may only estimate their residuals, so the result has the last word. */
 function convergence({ result: { history, values, residuals, stats }, tol }: SolveData): Html {
-  const found = history.findLastIndex(({ converged }) => converged < (values.length || Number.POSITIVE_INFINITY));
-  const steps = history.slice(0, found + 1);
   // A pair at the level of rounding has passed another test than the tolerance.
   const isRounded = (j: number) => stats.stoppedBy[j] === 'rounding' && residuals[j] > tol;
   const largest = residuals.reduce((most, residual) => Math.max(most, residual), Number.EPSILON / 2);
   const floor = residuals.reduce((most, residual, j) => (isRounded(j) ? Math.max(most, residual) : most), 0);
-  const y = [...steps.map(({ residual }) => residual), ...(values.length > 0 ? [largest] : [])];
+  const y = [...history.map(({ residual }) => residual), ...(values.length > 0 ? [largest] : [])];
   const x = range(y.length, 1);
-  const marks = steps.flatMap(({ augmented }, i) => (augmented ? [i] : []));
+  const marks = history.flatMap(({ augmented }, i) => (augmented ? [i] : []));
   const caption = [
     values.length > 1 && 'The residual is that of the first pair not yet converged, so it jumps as each one does.',
     values.length > 0 && 'The last point is the largest residual of the result, measured afresh.',

@@ -31,6 +31,7 @@ test('--frequencies prints hertz, and marks the rigid-body mode', async () => {
   expectValues(frequencies, [0, 1, 2].map(free), 1e-6);
   expect(rigid).toEqual([true, false, false]);
   const { stdout } = await lowmode(['solve', K, '--mass', M, '-k', 2, '--frequencies']);
+  expect(stdout).toMatch(/^result +converged.*\ncompleteness +.*skipped/m);
   expect(stdout).toMatch(new RegExp(`hertz.*\\n.*rigid body\\n +2 +${free(1).toPrecision(9)} [^r]*$`));
 });
 
