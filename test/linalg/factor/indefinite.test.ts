@@ -99,6 +99,27 @@ test.skipIf(!hasWideMemory()).each([false, true])(
   },
 );
 
+test('a small pivot that is not yet rounding is passed over', async () => {
+  const pair = (i) => [
+    [i, i, 1e-7],
+    [i + 1, i, 1],
+    [i + 1, i + 1, 3e-7],
+    [(i + 2) % 200, i, 0.1],
+  ];
+  const A = hermitian(200, Array.from({ length: 100 }, (_, i) => pair(2 * i)).flat());
+  await expectFactor(A, { negative: 100, zero: 0, positive: 100 }, { order: 'natural' });
+});
+
+test.each([false, true])('a head of several bands is solved on any thread count (complex: %s)', async (complex) => {
+  // [0 C*; C 0] has the eigenvalues plus and minus the singular values of C, which its diagonal keeps from zero.
+  const half = 290;
+  const coupling = randomEntries(2 * half, 1, randomNumbers(5)).filter(([i, j]) => i >= half !== j >= half);
+  const A = hermitian(2 * half, [...coupling, ...Array.from({ length: half }, (_, i) => [half + i, i, 60])], complex);
+  const inertia = { negative: half, zero: 0, positive: half };
+  const alone = await expectFactor(A, inertia, { count: 7 });
+  expect((await expectFactor(A, inertia, { count: 7, threads: 3 })).equals(alone)).toBe(true);
+});
+
 test('a saddle point has a negative eigenvalue for each constraint', async () => {
   // [K C*; C 0] with K definite. Each constraint has a column of its own, so C has full rank.
   const random = randomNumbers(5);
