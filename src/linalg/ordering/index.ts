@@ -33,9 +33,6 @@ const BREAK_EVEN_FLOPS = 15_000;
 /** What a nonzero of L costs in the triangular solves of a typical run, in flops of the factorisation. */
 const SOLVE_FLOPS = 250;
 
-/** A separator has about this power of the mesh's nodes for each corner: 2/3 in a solid, 1/2 in a plane. */
-const SEPARATOR_POWER = 0.6;
-
 type Choice = 'auto' | OrderingName;
 
 /** Each vertex of a separator stands for `magnified` times its weight. */
@@ -59,7 +56,8 @@ async function orderGraph(
 async function orderMesh(job: Job, graph: Graph, choice: Choice): Promise<Tree & { name: OrderingName }> {
   const corners = choice === 'natural' ? null : findCorners(job, graph);
   if (!corners) return orderGraph(job, graph, choice);
-  const { name, order } = await orderGraph(job, corners.graph, choice, (graph.n / corners.graph.n) ** SEPARATOR_POWER);
+  // For each corner a quadratic mesh has 4 nodes in a plane and 8 in a solid, and its separators 2 and 4.
+  const { name, order } = await orderGraph(job, corners.graph, choice, graph.n / corners.graph.n / 2);
   return { name, ...(await treeOf(job, graph, await corners.expand(order))) };
 }
 
