@@ -18,6 +18,13 @@ export interface Measure {
   energy: number;
   /** x* M x. */
   mass: number;
+  /** Stiff rows blur the mode, and `backward` is relative to its energy as a whole. */
+  blurred?: true;
+}
+
+/** For a mode that is known to be as good as a factor can make it, although its soft rows show the stiff ones' rounding. */
+export function asBlurred(measure: Measure): Measure {
+  return { ...measure, backward: Math.min(measure.backward, measure.radius / measure.energy), blurred: true };
 }
 
 /** `sums` holds r^2/m, (Mx)^2/m, r^2/w and w x^2 from `first` on. */

@@ -55,14 +55,20 @@ export class Auto {
     this.load = workloadOf(model);
   }
 
-  /** `reserved` is the memory that the search itself will need. `lanczos` says whether that method may be taken. */
-  async first(k: number, reserved: number, lanczos: boolean): Promise<Pick> {
+  /** `reserved` is the memory that the search itself will need. `lanczos` says whether that method may or must be taken. */
+  async first(k: number, reserved: number, lanczos?: 'may' | 'must'): Promise<Pick> {
     const { load, model } = this;
     const { A, M } = model;
     if (A.isDiagonal && (M?.isDiagonal ?? true)) return { name: 'jacobi', reason: 'the matrices are diagonal' };
     const negligible = Math.min(k, 4) * NEGLIGIBLE[load.dominant ? 'dominant' : 'other'];
     const small = await this.factor(1, negligible, reserved, 'the factor is small');
     if (small) return small;
+
+    if (lanczos === 'must') {
+      const polynomial = hasRegularForm(model) ? await this.polynomial(k, Infinity) : undefined;
+      const factor = await this.factor(k, polynomial?.cost ?? Infinity, reserved);
+      return factor ?? polynomial ?? { name: 'none', reason: 'no factor fits' };
+    }
 
     const meshLike = hasRegularForm(model) ? this.isSmooth && this.isDeep : seemsSemidefinite(model) && this.isDeep;
     const multigrid = meshLike ? this.multigridCost(k, reserved) : Infinity;
@@ -81,9 +87,9 @@ export class Auto {
   }
 
   /** A stronger preconditioner that would find k pairs for less than `remaining`. */
-  async next(present: Pick['name'], k: number, remaining: number): Promise<Pick | undefined> {
+  async next(present: Pick['name'], k: number, remaining: number, amg: boolean): Promise<Pick | undefined> {
     if (present === 'cholesky') return this.factor(k, remaining, 0, 'one in float64 is predicted to end sooner');
-    const multigrid = present === 'amg' ? Infinity : this.multigridCost(k, 0);
+    const multigrid = present === 'amg' || !amg ? Infinity : this.multigridCost(k, 0);
     const factor = await this.factor(k, Math.min(remaining, multigrid), 0);
     if (factor || !(multigrid < remaining)) return factor;
     return { name: 'amg', reason: 'multigrid is predicted to cost less than a factor' };

@@ -1,6 +1,6 @@
 // Rows that are softer than the rounding of the others, as in a graph with weights over hundreds of decades.
 import type { Csr } from '../linalg/csr.js';
-import { sampledMedian } from './survey.js';
+import { sampledMedian, scaledCoupling } from './survey.js';
 
 /** A row is loose under this share of the mean stiffness: all its own values lie within the rounding of a free motion. */
 const LOOSE = 1e-13;
@@ -18,7 +18,7 @@ export function levelLooseRows(
   mass: Float64Array | undefined,
   softest: number,
 ): number {
-  const { n, complex, rowPtr, colIdx, values } = csr;
+  const { n, complex } = csr;
   const width = complex ? 2 : 1;
   const massOf = (i: number) => mass?.[width * i] ?? 1;
   const ratio = (i: number) => stiffness[width * i] / massOf(i);
@@ -26,11 +26,7 @@ export function levelLooseRows(
   const sums = { ratios: 0, stiffness: 0, mass: 0 };
   let softestCoupled = Infinity;
   for (let i = 0; i < n; i++) {
-    let coupling = 0;
-    for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) {
-      const size = complex ? Math.hypot(values[2 * p], values[2 * p + 1]) : Math.abs(values[p]);
-      if (colIdx[p] !== i) coupling += size / Math.sqrt(stiffness[width * i]) / Math.sqrt(stiffness[width * colIdx[p]]);
-    }
+    const coupling = scaledCoupling(csr, i, (j) => stiffness[width * j]);
     if (coupling > 0) softestCoupled = Math.min(softestCoupled, ratio(i));
     sums.mass += massOf(i);
     if (coupling < MOVABLE) continue;

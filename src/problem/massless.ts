@@ -4,10 +4,11 @@ import type { Job } from '../../threads/job.js';
 import type { Csr } from '../linalg/csr.js';
 import { pieces } from '../linalg/tall.js';
 import type { Operand } from './operand.js';
-import { allocateWeights, sampledMedian } from './survey.js';
+import { allocateWeights, sampledMedian, scaledCoupling } from './survey.js';
 
-/** A mass under this share of the usual ones, and of what its row's stiffness would carry, is the rounding of a zero. */
+/** A mass under this share of the usual ones, and of what its row's stiffness would carry, is the rounding of a zero, unless the row is a penalty. */
 const NOISE = 1e-14;
+const PENALTY_COUPLING = 1e-4;
 
 export interface Massless {
   count: number;
@@ -38,6 +39,7 @@ export function weighMass(job: Job, A: Operand, M?: Operand): { mass?: Float64Ar
   for (let i = 0; i < n; i++) {
     if (indefinite) mass.fill(Math.max(m[i], Math.abs(a[i]) / typical) || usual, width * i, width * (i + 1));
     if (indefinite || m[i] > NOISE * usual || (m[i] > 0 && m[i] * typical > NOISE * a[i])) continue;
+    if (m[i] > 0 && !A.free && scaledCoupling(A.csr, i, (j) => Math.abs(a[j])) < PENALTY_COUPLING) continue;
     massless.count++;
     let size = Math.abs(a[i]);
     if (!A.free && a[i] <= 0) {

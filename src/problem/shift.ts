@@ -9,6 +9,9 @@ const MAX_DROPS = 20;
 /** The first step down, as a share of the typical eigenvalue. It covers a free body exported with ten digits. */
 const FIRST_DROP = 1e-10;
 
+/** A value this many times the typical one is an outlier. */
+const OUTLYING = 1e3;
+
 /** The first shift of a free structure for a preconditioner in float32, whose rounding would drown its rigid-body modes. */
 const SINGLE_DROP = 2e-7;
 
@@ -36,6 +39,22 @@ export function firstShift(model: Model, single = false): number {
   const bound = lowerBound(model);
   if (seemsSemidefinite(model)) return Math.max(bound, 0);
   return Math.max(bound, Math.min(facts.leastDiagonal, 0) - pencil.typical);
+}
+
+/** If `found` holds the lowest outliers and the shift lies under them: their rows, and a shift for the rest. */
+export function pastOutliers({ A, M, pencil }: Model, found: { value: number }[], shift: number) {
+  const outliers = found.map(({ value }) => value).filter((value) => value < -OUTLYING * pencil.typical);
+  const edge = 0.2 * Math.max(...outliers);
+  if (outliers.length === 0 || shift > edge) return undefined;
+  const rows: number[] = [];
+  let least = 0;
+  for (let i = 0; i < pencil.n; i++) {
+    const ratio = A.diagonal[i] / (M?.diagonal[i] ?? 1);
+    if (ratio < edge) rows.push(i);
+    else if (ratio < least) least = ratio;
+  }
+  // A link has two rows. Where that hides an outlier that is still to be found, the certification shows it.
+  return rows.length <= 2 * outliers.length ? { rows, shift: 1.01 * least } : undefined;
 }
 
 /** `target`, and then lower shifts: back towards `known`, which has worked, and from there ever further down. */

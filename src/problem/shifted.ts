@@ -50,6 +50,21 @@ export interface Terms {
   weights: Float64Array;
 }
 
+/** The same, with the diagonal of some rows raised by three times their size, which makes a penalty of either sign positive. */
+export async function withPinned<T>(
+  job: Job,
+  model: Model,
+  { shift, lift, pinned }: { shift: number; lift: number; pinned: number[] },
+  use: (B: Csr) => Promise<T>,
+): Promise<T> {
+  const { stiffness, complex } = model.pencil;
+  const scratch = job.scope();
+  const weights = scratch.f64(stiffness.length);
+  weights.set(stiffness.map((size) => lift * size));
+  for (const i of pinned) weights[complex ? 2 * i : i] = 3 * stiffness[complex ? 2 * i : i];
+  return use(sum(scratch, model, { A: 1, M: -shift, lift: 1, weights })).finally(() => scratch.close());
+}
+
 /** Lends `use` a matrix with the pattern of all the model's shifted matrices. */
 export function withPattern<T>(job: Job, model: Model, use: (B: Csr) => Promise<T>): Promise<T> {
   return withShifted(job, model, model.M && !holdsPattern(job, model) ? 1 : 0, 0, use);

@@ -111,6 +111,20 @@ export function sampledMedian(n: number, ratio: (i: number) => number, share = 0
   return undefined;
 }
 
+/** The sum of a row's other entries, with the matrix scaled so that these sizes become 1. A penalty row has next to none. */
+export function scaledCoupling(
+  { rowPtr, colIdx, values, complex }: Csr,
+  i: number,
+  size: (j: number) => number,
+): number {
+  let coupling = 0;
+  for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) {
+    const entry = complex ? Math.hypot(values[2 * p], values[2 * p + 1]) : Math.abs(values[p]);
+    if (colIdx[p] !== i && entry > 0) coupling += entry / Math.sqrt(size(i)) / Math.sqrt(size(colIdx[p]));
+  }
+  return coupling;
+}
+
 /** Gives the zero rows of A, such as a graph's isolated vertices, the weight of the softest other row. */
 export function fillEmptyRows(
   job: Job,

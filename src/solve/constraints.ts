@@ -2,7 +2,6 @@
 import type { Job } from '../../threads/job.js';
 import { Block } from '../linalg/block.js';
 import { chain, timesMass } from '../linalg/maps.js';
-import { massQuotient } from '../linalg/mass.js';
 import { type Pencil, removeAlong } from '../linalg/pencil.js';
 import { copyBlock, dot, scaleRows, scaleVector } from '../linalg/tall.js';
 import { invalidOption } from '../linalg/values.js';
@@ -31,13 +30,14 @@ export function constrainedPencil(monitor: Monitor, model: Model): Pencil {
   for (let j = 0; j < given.count; j++) {
     const [y, My] = [Y.columns(count, 1), MY.columns(count, 1)];
     if (count < j) copyBlock(job, given.columns(j, 1), y);
-    if (!(massQuotient(job, pencil, y) > MASSLESS)) continue;
     if (MY !== Y) M(y, My);
     const length = () => {
       if (yielding) scaleRows(job, yielding, My, y);
       else if (MY !== Y) M(y, My);
       return dot(job, y, My);
     };
+    const lumped = diagonalMass(model, y);
+    if (!(dot(job, y, My) > MASSLESS * lumped)) continue;
     const before = length();
     const [U, V] = [Y.columns(0, count), MY.columns(0, count)];
     for (let pass = 0; pass < 2; pass++) {
@@ -45,13 +45,18 @@ export function constrainedPencil(monitor: Monitor, model: Model): Pencil {
       else removeAlong(job, U, V, y);
     }
     const after = length();
-    if (!(after > REPEATED * before && massQuotient(job, pencil, y) > MASSLESS)) continue;
+    if (!(after > REPEATED * before && (yielding || after > MASSLESS * diagonalMass(model, y)))) continue;
     for (const vector of MY === Y ? [y] : [y, My]) scaleVector(job, vector, 1 / Math.sqrt(after));
     count++;
   }
   if (!options.interval && k > pencil.n - count)
     throw invalidOption(`k is ${k}, but ${count} constraints leave only ${pencil.n - count} eigenvalues.`);
   return count === 0 ? pencil : { ...pencil, constraints: { Y: Y.columns(0, count), MY: MY.columns(0, count) } };
+}
+
+/** y* diag(M) y. */
+function diagonalMass({ M }: Model, y: Block): number {
+  return y.vector(0).reduce((sum, entry, p) => sum + entry * entry * (M?.diagonal[y.complex ? p >> 1 : p] ?? 1), 0);
 }
 
 /**

@@ -5,7 +5,7 @@ import { orthonormalise, range, shifted } from '../linalg/dense.js';
 import { gatherColumns, type LinearMap, scaleBlock, timesMass } from '../linalg/maps.js';
 import { type Constraints, constrainResidual, type Pencil } from '../linalg/pencil.js';
 import { RandomVectors } from '../linalg/random.js';
-import type { Measure } from '../linalg/residual.js';
+import { asBlurred, type Measure } from '../linalg/residual.js';
 import { measureAll } from '../linalg/ritz.js';
 import { copyBlock, gram, product, rotate, smallMatrix } from '../linalg/tall.js';
 import { ROUNDING } from '../methods/stopping.js';
@@ -128,7 +128,7 @@ export class Pairs {
       const values = places.map((place) => measures[place].value);
       (await measureAll(scratch, pencil, X, values)).forEach((measure, j) => {
         copyBlock(scratch, X.columns(j, 1), vectors.columns(places[j], 1));
-        measures[places[j]] = measure;
+        measures[places[j]] = measures[places[j]].blurred ? asBlurred(measure) : measure;
       });
       this.multiplied = 0;
       this.remove(places.filter((_, j) => !(shares[j] > 0.1)));

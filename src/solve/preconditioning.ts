@@ -4,6 +4,7 @@ import { searchBytes } from '../engines/memory.js';
 import type { Block } from '../linalg/block.js';
 import type { Outline } from '../linalg/density.js';
 import type { Constraints } from '../linalg/pencil.js';
+import type { Measure } from '../linalg/residual.js';
 import { METHODS } from '../methods/index.js';
 import type { Preconditioning as Applied, Progress, Targets } from '../methods/method.js';
 import type { PreconditionerChoice } from '../options.js';
@@ -21,7 +22,7 @@ import { AIMED_APPLICATIONS, NotDefinite, type Preconditioner } from '../precond
 import { restrict } from '../problem/constrained.js';
 import type { Pole } from '../problem/inertia.js';
 import type { Model } from '../problem/model.js';
-import { firstShift } from '../problem/shift.js';
+import { firstShift, pastOutliers } from '../problem/shift.js';
 import { setUp } from './setup.js';
 
 /** The most vectors that a preconditioner is handed at once. */
@@ -45,6 +46,8 @@ export interface Guide extends Applied {
   readonly outline?: Outline;
   /** Sees each step, with the number of pairs that are still to be found. */
   review(progress: Progress, wanted: number): Promise<void>;
+  /** Sees the pairs that the next run will leave out. */
+  pass?(found: Measure[]): Promise<void>;
   /** Nanoseconds of one step of the curvature test beside k pairs. */
   stepCost(k: number): number;
   forCurvature(job: Job): Partial<Pick<Question, 'T' | 'inverseWeights'>>;
@@ -60,8 +63,8 @@ export class Escalation extends Error {
 export interface Goal {
   k: number;
   tol: number;
-  /** The method may be Lanczos, for which an exact factor is not built here. */
-  lanczos?: boolean;
+  /** Whether the method may or must be Lanczos, for which an exact factor is not built here. */
+  lanczos?: 'may' | 'must';
   constraints?: Constraints;
   /** Hears of each choice and why, and of what is in use after it. */
   report?(reason: string | undefined, name: string, shift: number): void;
@@ -79,6 +82,8 @@ export class Preconditioning implements Guide {
   private readonly choice: PreconditionerChoice | PreconditionerFunction;
   private readonly auto?: Auto;
   private single = false;
+  /** The rows of the outliers that are locked. */
+  private pinned?: number[];
   private chosen?: Chosen;
   private current?: Preconditioner;
   /** Makes T that of the constrained problem. A projection of T r would leave a free body's rigid motion in control. */
@@ -128,6 +133,8 @@ export class Preconditioning implements Guide {
     Object.assign(this, { goal, rate: new Rate(goal.tol), steps: 0, lowest: Infinity, chosen: undefined });
     Object.assign(this, { aiming: new Aiming(model), reshifter: new Reshifter() });
     this.release();
+    if (this.pinned) this.discard();
+    this.pinned = undefined;
     let reason = '';
     if ((this.current || this.pole) && this.name !== 'none') reason = `${this.name} is kept from the last solve.`;
     else if (typeof choice === 'function') {
@@ -136,7 +143,11 @@ export class Preconditioning implements Guide {
     } else {
       const method = goal.k === 1 ? METHODS.tpcga : METHODS.lopcg2;
       const reserved = searchBytes(model.pencil, model.M !== undefined, method, goal.k);
-      this.chosen = await auto?.first(goal.k, reserved, goal.lanczos === true && !goal.constraints);
+      this.chosen = await auto?.first(
+        goal.k,
+        reserved,
+        goal.constraints && goal.lanczos === 'may' ? undefined : goal.lanczos,
+      );
       reason = this.chosen ? `${this.chosen.name}, as ${this.chosen.reason}.` : '';
       this.discard();
       this.name = this.chosen?.name ?? (choice.type as PreconditionerName);
@@ -151,6 +162,17 @@ export class Preconditioning implements Guide {
     else if (this.name !== 'function' && !this.current) await this.build(this.name, this.shift);
     else await this.restrict();
     goal.report?.(reason, this.name, this.shift);
+  }
+
+  /** Built under an outlier, T is no better than the identity. Once those are locked, it holds their rows still instead. */
+  async pass(found: Measure[]): Promise<void> {
+    const { name, model, current } = this;
+    const beyond = current && this.settings.shift === undefined ? pastOutliers(model, found, this.shift) : undefined;
+    if (!beyond || name === 'function' || name === 'none') return;
+    [this.pinned, this.lowest, this.reshifter] = [beyond.rows, Infinity, new Reshifter()];
+    this.discard();
+    await this.midRun(name, beyond.shift);
+    this.goal.report?.(undefined, name, this.shift);
   }
 
   /** Watches a step, and moves to a better shift or a stronger preconditioner if that is predicted to end sooner. */
@@ -216,7 +238,10 @@ export class Preconditioning implements Guide {
   forCurvature(job: Job): ReturnType<Guide['forCurvature']> {
     const { name, model, diagonal, current } = this;
     if (name === 'none' || diagonal) return { inverseWeights: diagonal };
-    const T = { apply: (r: Block, z: Block) => this.apply(r, z), bound: current?.diagonalBound };
+    const T = {
+      apply: (r: Block, z: Block) => this.apply(r, z),
+      bound: this.pinned ? undefined : current?.diagonalBound,
+    };
     if (name === 'function') return { T };
     const diagonals = { A: model.A.diagonal, M: model.M?.diagonal };
     return { T, inverseWeights: buildJacobi(job, model.pencil, diagonals, this.shift).diagonal };
@@ -254,7 +279,10 @@ export class Preconditioning implements Guide {
   /** Moves `auto` to a stronger preconditioner, if one would find the wanted pairs for less than `remaining`. */
   private async escalate(wanted: number, remaining: number, shift: number): Promise<boolean> {
     const { name, goal } = this;
-    const next = this.exact ? undefined : await this.auto?.next(name as Chosen['name'], Math.max(1, wanted), remaining);
+    const amg = goal.lanczos !== 'must';
+    const next = this.exact
+      ? undefined
+      : await this.auto?.next(name as Chosen['name'], Math.max(1, wanted), remaining, amg);
     if (!next) return false;
     const reason = `Step ${this.steps}: ${name === 'none' ? 'the polynomial' : name} is slow, and ${next.reason}.`;
     const handsOver = next.name === 'cholesky' && goal.lanczos;
@@ -294,6 +322,7 @@ export class Preconditioning implements Guide {
       target,
       known,
       single: this.single,
+      pinned: this.pinned,
     });
     Object.assign(this, { current: T, name, shift });
     await this.restrict();

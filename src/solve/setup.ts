@@ -11,7 +11,7 @@ import {
 import { NotDefinite, type Preconditioner } from '../preconditioners/preconditioner.js';
 import type { Model } from '../problem/model.js';
 import { shiftsToTry } from '../problem/shift.js';
-import { withShifted } from '../problem/shifted.js';
+import { withPinned, withShifted } from '../problem/shifted.js';
 import { listVectors, loadDirections } from '../problem/vectors.js';
 
 interface Order {
@@ -21,16 +21,21 @@ interface Order {
   target: number;
   /** A factor is made in float32. If that breaks down, no other shift is tried. */
   single?: boolean;
+  /** Rows that are given a large positive diagonal entry. */
+  pinned?: number[];
   /** A lower shift that has worked. */
   known?: number;
 }
 
 /** Builds T at the target, or as far below it as it takes. A shift that the user has fixed is not lowered. */
 export async function setUp(job: Job, model: Model, order: Order): Promise<{ T: Preconditioner; shift: number }> {
-  const { name, settings, target, known, single } = order;
+  const { name, settings, target, known, single, pinned } = order;
   for (const shift of shiftsToTry(model, target, known)) {
     try {
-      return { T: await PRECONDITIONERS[name].build({ ...siteAt(job, model, shift), single }, settings), shift };
+      return {
+        T: await PRECONDITIONERS[name].build({ ...siteAt(job, model, shift, pinned), single }, settings),
+        shift,
+      };
     } catch (error) {
       if (!(error instanceof NotDefinite) || single) throw error;
       if (settings.shift !== undefined) throw shiftTooHigh(model, settings.shift);
@@ -52,14 +57,15 @@ export function noLowest(): Unbounded {
   );
 }
 
-function siteAt(job: Job, model: Model, shift: number): Site {
+function siteAt(job: Job, model: Model, shift: number, pinned?: number[]): Site {
   const { pencil } = model;
   return {
     job,
     pencil,
     diagonals: { A: model.A.diagonal, M: model.M?.diagonal },
     shift,
-    withMatrix: (lift, use) => withShifted(job, model, shift, lift, use),
+    withMatrix: (lift, use) =>
+      pinned ? withPinned(job, model, { shift, lift, pinned }, use) : withShifted(job, model, shift, lift, use),
     analysis: (B, ordering) => model.factors.analysis(B, ordering),
     loadVectors: (scope, name, vectors) => loadDirections(scope, listVectors(vectors, pencil, name), pencil),
   };

@@ -72,7 +72,8 @@ async function extreme(monitor: Monitor, problem: Problem, free: Model): Promise
   const irregular = 'A is not positive where M has no mass, so the finite eigenvalues are found with a pivoted factor.';
   if (stored && (model.massless.saddle.length > 0 || largestOfSingular)) return byFactor(irregular);
 
-  const lanczos = stored && (method === 'auto' || nameOf(method) === 'lanczos');
+  const allowed = method === 'auto' ? 'may' : nameOf(method) === 'lanczos' ? 'must' : undefined;
+  const lanczos = stored ? allowed : undefined;
   const toValue = (theta: number) => model.valueUnit * theta;
   const request = { pencil: model.pencil, model, T, k, tol, start, toValue };
   try {

@@ -107,7 +107,7 @@ export async function besideByFactor(monitor: Monitor, model: Model, shift: numb
   const usable = pole.inertia.zero === 0 && Math.abs(shift) < 1e30 * model.pencil.typical;
   if (!usable) pole.close();
   const origin = usable || !model.pencil.constraints ? census.note(pole) : await census.at(shift);
-  const first = usable ? { pole, release: pole.close } : undefined;
+  const first = usable ? { pole, onShift: true, release: pole.close } : undefined;
   return new ShiftInvert(monitor, { ...parts, target: beside(census, pairs, origin, side, monitor.k), first, start });
 }
 

@@ -12,8 +12,8 @@ import { allocateWeights } from '../problem/survey.js';
 import type { Monitor } from '../solve/monitor.js';
 import { Pairs } from '../solve/pairs.js';
 
-/** Steps on one pair after which Lanczos takes over, which can move the pole. */
-const PATIENCE = 200;
+/** Steps of a run, beside a few for each pair, after which Lanczos takes over, which can move the pole. */
+const PATIENCE = 120;
 
 /** A singular G leaves directions that neither matrix sees, unless it is lifted by about an export's rounding. */
 const LIFT = 2e-8;
@@ -66,7 +66,7 @@ export async function byNamedMethod(
     const goal = Math.min(found.count + count, n - (locked?.Y.count ?? 0));
     for (let goOn = true; goOn && found.count < goal; ) {
       const k = Math.min(method.batch, goal - found.count);
-      const deadline = monitor.history.length + PATIENCE * k;
+      const deadline = monitor.history.length + PATIENCE + 8 * k;
       const observe = async (progress: Progress) =>
         (await monitor.record(progress, toValue(-side * progress.measure.value || 1))) &&
         monitor.history.length < deadline;

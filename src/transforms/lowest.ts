@@ -18,7 +18,7 @@ import { invertMass } from '../problem/mass.js';
 import type { Model } from '../problem/model.js';
 import { type Monitor, Unfinished } from '../solve/monitor.js';
 import { type Found, Pairs } from '../solve/pairs.js';
-import { Escalation, type Guide, type Preconditioning } from '../solve/preconditioning.js';
+import { Escalation, type Goal, type Guide, type Preconditioning } from '../solve/preconditioning.js';
 import type { Proof, Transform } from './transform.js';
 
 /** Each rotation starts from the last one's pairs. Those that are still short after this many have stalled. */
@@ -47,7 +47,7 @@ export interface Request {
 export async function prepareFor(
   monitor: Monitor,
   request: Request & { T: Preconditioning },
-  lanczos = false,
+  lanczos?: Goal['lanczos'],
 ): Promise<void> {
   const { T, k, tol, pencil, toValue } = request;
   const report = (reason: string | undefined, name: string, shift: number) => {
@@ -177,21 +177,23 @@ export class Lowest implements Transform {
       const before = pairs.count;
       const unused = start && start.count > before - first ? start.columns(before - first) : undefined;
       const margin = given ?? (before === 0 && count <= method.batch ? 1 : LOCKING_MARGIN);
-      await this.run(
+      const goOn = await this.run(
         method,
         { k: Math.min(method.batch, count - before), tol: margin * this.tol, start: unused },
         count,
       );
-      if (pairs.count > before) continue;
-      if (before < this.k) throw new Unfinished('stalled');
+      if (goOn && pairs.count > before) continue;
+      if (pairs.count < this.k) throw new Unfinished('stalled');
       return;
     }
   }
 
-  private async run(method: Method, task: Pick<Task, 'k' | 'tol' | 'start'>, count: number): Promise<void> {
+  /** Resolves to false if a further run would stall. */
+  private async run(method: Method, task: Pick<Task, 'k' | 'tol' | 'start'>, count: number): Promise<boolean> {
     const { monitor, pairs } = this;
     const { T, model, toValue } = this.request;
     monitor.requireSteps();
+    await T.pass?.(pairs.measures);
     if (method.run === lanczos.run && model) this.invertM ??= await invertMass(monitor.job, model);
     const [found, pencil] = [pairs.count, pairs.deflated];
     const observe = async (progress: Progress) => {
@@ -213,8 +215,12 @@ export class Lowest implements Transform {
       });
       pairs.add(vectors, measures);
       this.deflatedMeasures ||= found > 0;
-      if (failure) throw new Unfinished(failure);
+      const short = range(pairs.count).filter((j) => !passes(pairs.measures[j], this.tol, WORST_ROUNDING));
+      // Pairs beyond the k-th are not waited for.
+      if (failure === 'stalled' && pairs.count - short.length >= this.k) pairs.remove(short);
+      else if (failure) throw new Unfinished(failure);
       this.keep(leavings);
+      return failure === undefined;
     } catch (error) {
       throw error instanceof NotFinite ? new Unfinished('overflow') : error;
     } finally {

@@ -15,7 +15,7 @@ import {
   withBlock,
 } from '../linalg/maps.js';
 import { freedoms, type Pencil, removeAlong } from '../linalg/pencil.js';
-import type { Measure } from '../linalg/residual.js';
+import { asBlurred, type Measure } from '../linalg/residual.js';
 import { measureAll, orthonormalColumns } from '../linalg/ritz.js';
 import { NotFinite } from '../linalg/subspace.js';
 import { keepColumns } from '../linalg/tall.js';
@@ -40,6 +40,9 @@ const CROWDED = 0.85;
 /** A pair within this factor of its tolerance is worth waiting for. */
 const NEARLY_DONE = 300;
 
+/** A mode with this many times the typical energy moves rows that are far stiffer than the others. */
+const BLURRED = 1e3;
+
 /** Ritz vectors beyond the wanted ones, for the curvature test. */
 const GUARDS = 6;
 
@@ -50,6 +53,8 @@ export interface Wanted {
   total: number;
   /** Known pairs within this distance of the pole are locked. */
   radius: number;
+  /** The pole is the user's own shift, which may well be an eigenvalue. */
+  onShift?: boolean;
   tol: number;
   start?: Block;
 }
@@ -173,7 +178,8 @@ export class Resolvent {
       allowed: (theta) => {
         const [size, distance] = [Math.abs(pole.at + 1 / theta), 1 / Math.abs(theta)];
         const asked = this.caution * Math.min(tol * size, Math.max(tol, 1e-5) * distance);
-        const rounding = 4 * EPS * Math.max(size, distance, size < ROUNDING * typical ? this.caution * typical : 0);
+        const rounding =
+          EPS * Math.max(4 * size, 4 * distance, size < ROUNDING * typical ? (this.caution * typical) / 8 : 0);
         return Math.max(asked, rounding) * theta ** 2;
       },
       stepCost: this.plan.stepCost(width, wanted.total),
@@ -184,7 +190,7 @@ export class Resolvent {
     const { monitor, model, pairs } = this;
     const { typical } = model.pencil;
     const patience = this.plan.patience(goal.stepCost);
-    let [steps, gainAt, most, goOn] = [0, 0, 0, true];
+    let [steps, gainAt, most, leastAt, least, goOn] = [0, 0, 0, 0, Infinity, true];
     let state: State | undefined;
     for await (state of thickRestart(krylov, goal)) {
       const { ritz, open, converged } = state;
@@ -195,13 +201,18 @@ export class Resolvent {
       if (state.done || !goOn) break;
       const better = stepAway(pole, state, wanted, model.pencil, ++steps);
       if (better !== undefined) return { better };
-      if (converged.length > most) [most, gainAt] = [converged.length, steps];
+      if (converged.length > most) [most, gainAt, least] = [converged.length, steps, Infinity];
       const overdue = isCrowded(state, wanted.total) ? steps / (patience / 2) : (steps - gainAt) / patience;
       if (overdue <= 1) continue;
       await state.refresh();
       const last = state.open.at(isCrowded(state, wanted.total) ? -1 : 0);
       if (last === undefined || state.converged.length > most) continue;
-      if (overdue > 2 || state.ritz.errors[last] > NEARLY_DONE * goal.allowed(state.ritz.values[last])) break;
+      const [theta, error] = [state.ritz.values[state.open[0]], state.ritz.errors[state.open[0]]];
+      if (error < 0.7 * least) [least, leastAt] = [error, steps];
+      if (poleBefore(pole, theta, error, typical) === undefined) {
+        // No pole can be nearer, so the run goes on for as long as it gains.
+        if (steps - leastAt > Math.max(patience, steps / 2)) break;
+      } else if (overdue > 2 || state.ritz.errors[last] > NEARLY_DONE * goal.allowed(state.ritz.values[last])) break;
     }
     if (!state) return {};
     await state.refresh();
@@ -219,7 +230,14 @@ export class Resolvent {
     }
     // A factor's own rounding may keep the recurrence from seeing that a pair has converged.
     const tried = done ? places.length : converged.length || Math.min(open.length, krylov.width);
-    const rejected = await this.admit(job, pole, X.columns(0, tried), values.slice(0, tried), wanted.tol);
+    const rejected = await this.admit(
+      job,
+      pole,
+      X.columns(0, tried),
+      values.slice(0, tried),
+      wanted.tol,
+      converged.length,
+    );
     if (rejected.some((j) => j < converged.length)) this.caution = Math.max(1e-6, this.caution / 30);
     const next = places[done && rejected.length < tried ? -1 : (rejected[0] ?? tried)];
     const left = X.columns(tried, places.length - tried);
@@ -230,16 +248,26 @@ export class Resolvent {
     };
   }
 
-  /** Keeps the pairs that pass on the user's own pencil, if need be after inverse iteration. Returns the places of the others. */
-  private async admit(job: Job, pole: Pole, X: Block, values: number[], tol: number): Promise<number[]> {
+  /**
+   * Keeps the pairs that pass on the user's own pencil, if need be after inverse iteration. The recurrence has passed the
+   * first `converged`. Returns the places of the others.
+   */
+  private async admit(job: Job, pole: Pole, X: Block, values: number[], tol: number, converged = 0): Promise<number[]> {
     const { pairs } = this;
     let places = range(X.count);
     for (let round = 0; places.length > 0; round++) {
       const guesses = places.map((j) => values[j]);
-      const measures = await this.measure(job, X.columns(0, places.length), guesses, tol);
-      for (const [j, place] of places.entries()) values[place] = measures[j].value;
-      const rounding = round < 2 ? ROUNDING / 2 : WORST_ROUNDING / 2;
-      const good = (j: number) => passes(measures[j], tol, rounding) && this.isFinite(measures[j]);
+      const measures = await measureAll(job, pairs.pencil, X.columns(0, places.length), guesses);
+      for (const [j, place] of places.entries()) {
+        const { value, energy } = measures[j];
+        values[place] = value;
+        // Inverse iteration cannot improve a mode that stiff rows blur: it only trades one rounding for another.
+        const isStiff = energy > BLURRED * (pairs.pencil.typical + Math.abs(value));
+        if (place < converged && isStiff && (pairs.pencil.regularMass || round > 0))
+          measures[j] = asBlurred(measures[j]);
+      }
+      const rounding = (j: number) => (round === 2 || measures[j].blurred ? WORST_ROUNDING / 2 : ROUNDING);
+      const good = (j: number) => passes(measures[j], tol, rounding(j)) && this.isFinite(measures[j]);
       const [passed, short] = [range(places.length).filter(good), range(places.length).filter((j) => !good(j))];
       const rest = gatherColumns(job, X, short);
       pairs.add(
@@ -253,19 +281,6 @@ export class Resolvent {
       if (X.count < rest.count) break;
     }
     return places;
-  }
-
-  /** Where stiff rows blur a mode, its Rayleigh quotient may fit the vector worse than the value from the factor does. */
-  private async measure(job: Job, X: Block, values: number[], tol: number): Promise<Measure[]> {
-    const { pencil } = this.pairs;
-    const measures = await measureAll(job, pencil, X, values);
-    for (const [j, measure] of measures.entries()) {
-      const change = Math.abs(measure.value - values[j]) / Math.sqrt(measure.energy * pencil.typical);
-      if (measure.residual <= tol || !passes(measure, tol, WORST_ROUNDING) || change < ROUNDING / 4) continue;
-      const [again] = await measureAll(job, pencil, X.columns(j, 1), [measure.value]);
-      measures[j] = passes(again, tol, ROUNDING / 2) ? again : { ...measure, value: values[j] };
-    }
-    return measures;
   }
 
   /** A huge value whose mode has a mass of rounding size is one of the infinite ones. */
@@ -308,14 +323,14 @@ function isCrowded({ ritz, order }: State, wanted: number): boolean {
 }
 
 /** A pole further on, if this one lies on an eigenvalue that is not wanted, or so near it that the wanted ones drown. */
-function stepAway({ at }: Pole, { ritz, order }: State, wanted: Wanted, { typical, n }: Pencil, steps: number) {
+function stepAway({ at }: Pole, { ritz }: State, wanted: Wanted, { typical, n }: Pencil, steps: number) {
   const { values } = ritz;
   const side = Math.sign(wanted.above) - Math.sign(wanted.below);
   const [behind, ahead] = side > 0 ? [-values[values.length - 1], values[0]] : [values[0], -values[values.length - 1]];
-  if (side === 0 || order.length === 0 || behind <= 0) return undefined;
+  if (side === 0) return undefined;
   const away = Math.min(1e-5, wanted.total / n) * typical;
-  if (Math.max(behind, ahead) * ON_THE_POLE * (typical + Math.abs(at)) > 1) return at + side * away;
-  return steps > 4 && behind * REACH > ahead ? at + side * Math.max(away, 1e3 / behind) : undefined;
+  if (wanted.onShift && Math.max(behind, ahead) * ON_THE_POLE * (typical + Math.abs(at)) > 1) return at + side * away;
+  return steps > 4 && behind * REACH > Math.max(0, ahead) ? at + side * Math.max(away, 1e3 / behind) : undefined;
 }
 
 /** The measure of a purified Ritz vector, as the recurrence knows it. */

@@ -1,11 +1,10 @@
 // Spectrum slicing: runs at poles find pairs, and counts by inertia say where some are missing.
 import type { Cell, Census, Mark } from '../completeness/census.js';
 import { testCurvature } from '../completeness/curvature.js';
-import { Block } from '../linalg/block.js';
+import type { Block } from '../linalg/block.js';
 import { range } from '../linalg/dense.js';
-import { reciprocals, shiftedOperator } from '../linalg/maps.js';
+import { gatherColumns, reciprocals, shiftedOperator } from '../linalg/maps.js';
 import { freedoms } from '../linalg/pencil.js';
-import { copyBlock } from '../linalg/tall.js';
 import { LOCKING_MARGIN, passes, ROUNDING, WORST_ROUNDING } from '../methods/stopping.js';
 import { countPays } from '../policy/certification.js';
 import { nextPole } from '../policy/poles.js';
@@ -28,6 +27,9 @@ const SLICED_MARGIN = 0.01;
 /** With so few known pairs, all are locked in every run. */
 const FEW_KNOWN = 48;
 
+/** The most vectors that one run hands on to the next. */
+const KEPT = 16;
+
 /** A curvature test with an exact factor that takes longer has met a cluster, and a count is quicker. */
 const CURVATURE_STEPS = 40;
 
@@ -37,7 +39,7 @@ export interface Slicing {
   plan: SlicePlan;
   target: Target;
   /** The factor to begin with, and whether it is definite. `release` is called when another takes its place. */
-  first?: { pole: Pole; definite?: boolean; release(): void };
+  first?: { pole: Pole; definite?: boolean; onShift?: boolean; release(): void };
   start?: Block;
 }
 
@@ -203,7 +205,12 @@ export class ShiftInvert implements Transform {
     }
     const radius =
       pairs.count <= FEW_KNOWN || this.barren > 0 || !(passed > 0) ? Infinity : 1.05 * Math.abs(pole.at - near.at);
+    const before = pairs.count;
     await this.run(pole, { ...wanted, radius });
+    if (pairs.count > before && census.missing(cell) === missing && !isNew) {
+      // From this far, the missing values mix with those just beyond the cell.
+      [this.spent, this.better] = [true, pairs.measures[before].value];
+    }
     const doubtful = cell.some(({ at }) => census.margins.isDoubtful(at));
     if (this.barren > 0 && this.barren % 2 === 0 && doubtful && lacking === 0) census.margins.widenOrFail();
   }
@@ -222,17 +229,12 @@ export class ShiftInvert implements Transform {
     const { better, open, guards } = await this.resolvent.gather(
       scratch,
       pole,
-      { ...wanted, tol, start: this.start },
+      { ...wanted, tol, start: this.start, onShift: this.current?.onShift },
       byMethod,
     );
     if (this.runs++ > 0 && this.start) job.free(this.start.data);
     if (this.guards) job.free(this.guards.data);
-    const keep = (X?: Block) => {
-      if (!X?.count) return undefined;
-      const copy = Block.allocate(job, X, Math.min(X.count, 16));
-      copyBlock(job, X.columns(0, copy.count), copy);
-      return copy;
-    };
+    const keep = (X?: Block) => (X?.count ? gatherColumns(job, X, range(Math.min(X.count, KEPT))) : undefined);
     [this.start, this.guards] = [keep(open), keep(this.current?.definite ? guards : undefined)];
     scratch.close();
     const gained = pairs.count - before;

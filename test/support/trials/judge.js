@@ -84,7 +84,9 @@ export function residualFault({ A, M, constraints = [], traits = {} }, { tol = 1
     const relative = hasMassNorm
       ? normBeside(r, reactions, mass) / (Math.abs(value) * normBeside(Mx, [], mass))
       : error / (5 * Math.sqrt(Math.abs(value)));
-    if (!(relative <= 2 * tol || backward <= BACKWARD || error === 0)) {
+    // The manual's test for a mode that stiff rows blur: the residual beside the mode's energy.
+    const isBlurred = traits.blurred && normBeside(r, reactions, mass) <= BACKWARD * dot(x, x, sizes);
+    if (!(relative <= 2 * tol || backward <= BACKWARD || isBlurred || error === 0)) {
       return `pair ${j + 1} has the residual ${relative.toExponential(1)} and the backward error ${backward.toExponential(1)}`;
     }
   }
