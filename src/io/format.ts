@@ -22,6 +22,8 @@ export interface MatrixFile {
   format: string;
   /** What was assumed in reading, as sentences for the user. */
   notes: string[];
+  /** The triangle that was mirrored, where `writeMatrix` could have written it. */
+  triangle?(): CsrMatrix;
   labels?: RowLabels;
   /** The vertex of each row, as an edge list names it. */
   names?: string[];

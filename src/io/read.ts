@@ -53,7 +53,8 @@ export const READ_OPTIONS = {
 
 /** Reads a square matrix from a file, or from standard input for `-`. The format is told by the content. */
 export async function readMatrix(path: string | URL, options: ReadOptions = {}): Promise<CsrMatrix> {
-  return (await readMatrixFile(path, options)).matrix;
+  const { matrix, triangle } = await readMatrixFile(path, options);
+  return triangle?.() ?? matrix;
 }
 
 /** As `readMatrix`, with the format, what was assumed, and the labels of the rows. */

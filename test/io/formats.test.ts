@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { fromDense, readMatrix, writeMatrix } from '../../src/index.js';
 import { readMatrixFile } from '../../src/io/read.js';
 import { COMPLEX_SAMPLE, read, readDense, SAMPLE, save, toDense } from './files.js';
 import {
@@ -78,6 +79,13 @@ describe('PETSc', () => {
 
   test.each([1, 2, 4])('upper blocks of size %i give the whole matrix', async (size) => {
     expect(await readDense(stored(size))).toEqual(whole);
+  });
+
+  test('a triangle that writeMatrix wrote comes back from readMatrix unchanged', async () => {
+    const upper = whole.map((row, i) => row.map((entry, j) => (j >= i ? entry : 0)));
+    const path = save('', 'triangle.petsc');
+    await writeMatrix(path, fromDense(upper));
+    expect(toDense(await readMatrix(path))).toEqual(upper);
   });
 
   test('an unsymmetric matrix is left as it is', async () => {

@@ -171,7 +171,8 @@ function readEntries(source: Source, bytes: Buffer, layout: Layout, { realBytes,
   if (!size) return entries.toMatrix(n);
   const stored = size > 1 ? `blocks of ${size} x ${size}` : 'triangle';
   const notes = [`It stores only the upper ${stored}, as PETSc's SBAIJ does; the rest was mirrored.`];
-  return { matrix: entries.toMatrix(n, 'hermitian').matrix, notes };
+  const triangle = size === 1 ? () => entries.toMatrix(n).matrix : undefined;
+  return { matrix: entries.toMatrix(n, 'hermitian').matrix, notes, triangle };
 }
 
 /** SBAIJ is written as it is stored, with no mark: the blocks on and above the diagonal, each of them whole. */
