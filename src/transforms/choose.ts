@@ -7,6 +7,7 @@ import { nameOf } from '../methods/index.js';
 import { partOf, type SolveOptions } from '../options.js';
 import { choiceFor, typeOf } from '../policy/choice.js';
 import { factorWithin } from '../policy/factor.js';
+import { choleskyCost } from '../preconditioners/costs.js';
 import { isMassRegular } from '../problem/mass.js';
 import type { Model } from '../problem/model.js';
 import { constrainedPencil } from '../solve/constraints.js';
@@ -99,8 +100,11 @@ async function extreme(monitor: Monitor, problem: Problem, free: Model): Promise
     if (error instanceof Unbounded && !stored) throw infinite(model);
     if (error instanceof Unbounded) return byFactor(irregular, undefined);
     const stuck = error instanceof Unfinished && error.failure !== 'out of steps';
-    const mayMove = typeOf(options.preconditioner) === 'auto' || T.exact || !model.pencil.regularMass;
-    if (!stuck || !stored || !mayMove || !(await factorWithin(job, model, Infinity, () => 0))) return undefined;
+    if (!stuck || !stored) return undefined;
+    // Whoever names a preconditioner has not asked for a factor at any price.
+    const named = typeOf(options.preconditioner) !== 'auto' && !T.exact && model.pencil.regularMass;
+    const budget = named ? 10 * monitor.history.length * T.stepCost(k) : Infinity;
+    if (!(await factorWithin(job, model, budget, (fill) => choleskyCost(model.pencil, fill).setup))) return undefined;
     return byFactor(`The search with ${T.name} has not ended, so a factor takes over.`);
   });
 }

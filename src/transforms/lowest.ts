@@ -95,7 +95,11 @@ export class Lowest implements Transform {
     await this.fill(method, count, start).catch((error) => {
       if (error instanceof Escalation && error.to !== 'cholesky') return this.refill(this.methodFor(k));
       if (!(error instanceof Unfinished && error.failure === 'stalled')) throw error;
-      // Close values hold up a single vector, and copies that agree to rounding hold up a block.
+      // Close values hold up a single vector, and copies that agree to rounding hold up a block. Without a
+      // preconditioner, so does an M that is nearly singular.
+      const { T, model } = this.request;
+      const unaided = T.name === 'none' && model?.pencil.regularMass && method.run !== lanczos.run;
+      if (unaided && model.M) return this.refill(lanczos);
       const isBlock = method.batch > 1 && method.run !== lanczos.run;
       return this.refill(isBlock ? tpcga : davidson, undefined, isBlock ? 0 : NEIGHBOURS);
     });

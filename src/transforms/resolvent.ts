@@ -257,15 +257,9 @@ export class Resolvent {
     let places = range(X.count);
     for (let round = 0; places.length > 0; round++) {
       const guesses = places.map((j) => values[j]);
-      const measures = await measureAll(job, pairs.pencil, X.columns(0, places.length), guesses);
-      for (const [j, place] of places.entries()) {
-        const { value, energy } = measures[j];
-        values[place] = value;
-        // Inverse iteration cannot improve a mode that stiff rows blur: it only trades one rounding for another.
-        const isStiff = energy > BLURRED * (pairs.pencil.typical + Math.abs(value));
-        if (place < converged && isStiff && (pairs.pencil.regularMass || round > 0))
-          measures[j] = asBlurred(measures[j]);
-      }
+      const plain = await measureAll(job, pairs.pencil, X.columns(0, places.length), guesses);
+      const measures = plain.map((measure, j) => this.judged(measure, guesses[j], round > 0 && places[j] < converged));
+      for (const [j, place] of places.entries()) values[place] = plain[j].value;
       const rounding = (j: number) => (round === 2 || measures[j].blurred ? WORST_ROUNDING / 2 : ROUNDING);
       const good = (j: number) => passes(measures[j], tol, rounding(j)) && this.isFinite(measures[j]);
       const [passed, short] = [range(places.length).filter(good), range(places.length).filter((j) => !good(j))];
@@ -281,6 +275,19 @@ export class Resolvent {
       if (X.count < rest.count) break;
     }
     return places;
+  }
+
+  /**
+   * A measure taken at `guess`, whose value has become the Rayleigh quotient. Where stiff rows blur the mode, that is the
+   * better value but fits the soft rows worse. Once it is `final`, such a mode is judged by its energy as a whole.
+   */
+  private judged(measure: Measure, guess: number, final: boolean): Measure {
+    const { value, energy, backward, radius } = measure;
+    const { typical } = this.pairs.pencil;
+    if (energy < BLURRED * (typical + Math.abs(value))) return measure;
+    const moved = { ...measure, backward: backward + Math.abs(value - guess) / Math.sqrt(energy * typical) };
+    if (!final) return moved;
+    return radius <= (WORST_ROUNDING / 2) * energy ? asBlurred(moved) : asBlurred({ ...measure, value: guess });
   }
 
   /** A huge value whose mode has a mass of rounding size is one of the infinite ones. */

@@ -205,11 +205,11 @@ export class ShiftInvert implements Transform {
     }
     const radius =
       pairs.count <= FEW_KNOWN || this.barren > 0 || !(passed > 0) ? Infinity : 1.05 * Math.abs(pole.at - near.at);
-    const before = pairs.count;
+    const [before, { barren }] = [pairs.count, this];
     await this.run(pole, { ...wanted, radius });
-    if (pairs.count > before && census.missing(cell) === missing && !isNew) {
+    if (pairs.count > before && census.missing(cell) === missing && this.lacking === lacking) {
       // From this far, the missing values mix with those just beyond the cell.
-      [this.spent, this.better] = [true, pairs.measures[before].value];
+      [this.spent, this.better, this.barren] = [true, pairs.measures[before].value, barren + 1];
     }
     const doubtful = cell.some(({ at }) => census.margins.isDoubtful(at));
     if (this.barren > 0 && this.barren % 2 === 0 && doubtful && lacking === 0) census.margins.widenOrFail();
@@ -283,7 +283,7 @@ export class ShiftInvert implements Transform {
     const { pole } = current;
     const { side } = target;
     // The test slows down as the gaps narrow.
-    const stepCost = plan.stepCost(1, 2 * monitor.k) * Math.max(0.6, Math.sqrt(monitor.k / 30));
+    const stepCost = plan.stepCost(1, 2 * monitor.k) * Math.max(1, Math.sqrt(monitor.k / 25));
     if (await countPays(monitor, model, stepCost)) return false;
     const tau = census.margins.before(pairs.measures[target.select()[monitor.k - 1]], side, ROUNDING);
     if (side * (tau - pole.at) <= 0) return false;

@@ -78,7 +78,7 @@ function stiffPart(draw, n) {
   const stiffness = noted(model, 'stiffness', Math.max(10, mount * draw.decades(3, 11)));
   const part = { rows: draw.whole(2, 12), stiffness, mount, sign: draw.sign() };
   for (let copies = noted(model, 'parts', draw.pick(1, 1, 2, 6)); copies > 0; copies--) addStiffPart(model, part);
-  return model.with({ needs: stiffness > 1e6 * mount ? 'factor' : 'diagonal', blurred: true });
+  return model.with({ needs: stiffness > 1e6 * mount ? 'factor' : 'diagonal' });
 }
 
 function dependentBasis(draw, n) {
@@ -111,14 +111,14 @@ function penaltyLinks(draw, n) {
   if (draw.chance(0.7)) {
     const P = noted(model, 'links of', draw.decades(8, model.traits.slender ? 9 : 12));
     addPenaltyLinks(model, draw.sample(draw.whole(1, 8), model.n), P);
-    return model.with({ needs: 'factor', blurred: true });
+    return model.with({ needs: 'factor' });
   }
   const P = noted(model, 'two layers tied by', model.ascending()[0] * draw.decades(8, 12));
   const [rows, modes] = [model.n, model.modes.splice(0)];
   for (const S of [model.A, model.M]) S.each((i, j, entry) => S.add(rows + i, rows + j, entry));
   for (let i = 0; i < rows; i++) model.A.spring(i, model.nodeApart(0, 0), P);
   for (const { value } of modes) for (const stretch of [0, 2 * P]) model.mode(value + stretch, 2 * P + 12);
-  return model.with({ needs: 'factor', blurred: true });
+  return model.with({ needs: 'factor' });
 }
 
 function multipliers(draw, n) {

@@ -72,6 +72,7 @@ export function residualFault({ A, M, constraints = [], traits = {} }, { tol = 1
   const [stiffness, mass] = [diagonalOf(A, A.n), diagonalOf(M, A.n)];
   const reactions = constraints.map((y) => times(M, y)).flatMap((v) => (v.length > A.n ? [v, turned(v)] : [v]));
   const hasMassNorm = traits.definiteAt === undefined && mass.every((entry) => entry > 0);
+  const typical = stiffness.map((entry, i) => Math.abs(entry / mass[i]) || 0).sort((a, b) => a - b)[A.n >> 1];
   // Beside loose rows, the manual counts every row as having at least the mean stiffness.
   const floor = traits.loose ? stiffness.reduce((sum, entry, i) => sum + entry / mass[i], 0) / A.n : 0;
   for (const [j, x] of vectors.entries()) {
@@ -85,7 +86,8 @@ export function residualFault({ A, M, constraints = [], traits = {} }, { tol = 1
       ? normBeside(r, reactions, mass) / (Math.abs(value) * normBeside(Mx, [], mass))
       : error / (5 * Math.sqrt(Math.abs(value)));
     // The manual's test for a mode that stiff rows blur: the residual beside the mode's energy.
-    const isBlurred = traits.blurred && normBeside(r, reactions, mass) <= BACKWARD * dot(x, x, sizes);
+    const energy = dot(x, x, sizes);
+    const isBlurred = energy > 500 * (typical + Math.abs(value)) && normBeside(r, reactions, mass) <= BACKWARD * energy;
     if (!(relative <= 2 * tol || backward <= BACKWARD || isBlurred || error === 0)) {
       return `pair ${j + 1} has the residual ${relative.toExponential(1)} and the backward error ${backward.toExponential(1)}`;
     }

@@ -2,7 +2,6 @@
 //   needs       'diagonal': rows differ much in size; 'factor': nothing weaker converges; 'pivoting': no shift is definite
 //   slender     a chain, on which a weak preconditioner, or ichol once the rows are permuted, takes thousands of steps
 //   separated   no close values, so the methods that are kept for comparisons converge too
-//   blurred     stiff rows move in the low modes
 //   loose       some rows are softer than the rounding of the others
 //   massless    M is singular
 //   definiteAt  M is indefinite, and A - definiteAt M is definite
