@@ -30,7 +30,7 @@ for (const { name, k, load, serialPercent, barriers } of cases) {
   const { fault } = checkAnswer(problem, first);
   const same = { values: [...first.values], tolerances: new Array(k).fill(0), source: 'the first call' };
   const plan = { kind: 'strong', threads: [2], repeats, assumedBytesPerSecond: SERVER_BYTES_PER_SECOND };
-  const { runs, phases, serialShare, projection, check } = await measureScaling(
+  const { runs, phases, serialShare, projection, check, busy } = await measureScaling(
     { ...plan, problemFor: () => problem },
     { k },
   );
@@ -59,6 +59,7 @@ for (const { name, k, load, serialPercent, barriers } of cases) {
       'speed-up': figure(model.speedUp),
     });
   }
+  if (busy) progress('two threads had to share a core: repeat this on an idle machine');
   const [one, two] = runs;
   goals.push(
     atMost(`${label}: serial share on one thread, %`, 100 * serialShare, serialPercent),

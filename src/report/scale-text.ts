@@ -67,7 +67,7 @@ export function phaseTable({ phases }: Scaling): Table {
   };
 }
 
-export function describeProjection({ projection, check }: Scaling): Facts {
+export function describeProjection({ projection, check, busy }: Scaling): Facts {
   const { cores, bytesPerSecond, seconds, speedUp, serialSeconds, sharedSeconds, idleSeconds, barrierSeconds } =
     projection;
   const shared = `${duration(sharedSeconds)} shared (${duration(idleSeconds)} of that idle)`;
@@ -81,6 +81,6 @@ export function describeProjection({ projection, check }: Scaling): Facts {
       'assumes',
       `${digits(bytesPerSecond / 1e9)} GB/s, chunks as fast as on one thread, and barriers that cost in proportion to the threads`,
     ],
-    ['check', checked],
+    ['check', busy ? 'void: two threads had to share a core. Repeat this on an idle machine' : checked],
   ];
 }

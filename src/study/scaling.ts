@@ -1,4 +1,5 @@
 // How a solve's time falls with the threads, and what stands in the way of more.
+import { SPIN_MS } from '../../threads/board.js';
 import { availableCores } from '../../threads/cores.js';
 import { type MachineSpeed, measureMachine } from '../../threads/machine.js';
 import type { PhaseCost } from '../../threads/meter.js';
@@ -43,6 +44,8 @@ export interface Scaling {
   serialShare: number;
   /** A model of the first problem on many cores. */
   projection: Projection;
+  /** Two threads met so slowly that they cannot have had a core each, so the projection means little. */
+  busy: boolean;
   /** The same model for the most threads that were measured on cores of their own, to be held against that run. */
   check?: Projection & { measuredSpeedUp: number };
 }
@@ -141,6 +144,7 @@ export async function measureScaling(plan: ScalingPlan, options: EigsOptions): P
     phases,
     serialShare: phases.reduce((sum, { serialShare }) => sum + serialShare, 0),
     projection: await projectTo(SERVER_CORES, plan.assumedBytesPerSecond),
+    busy: 1000 * pair.barrierSeconds > SPIN_MS / 2,
     ...(check && { check }),
   };
 }
