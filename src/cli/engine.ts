@@ -1,6 +1,7 @@
 // `lowmode solve --engine slepc`: its flags, and the way for matrices that never enter this process.
 import { type Command, Option } from 'commander';
-import type { SlepcEngine } from '../engines/slepc/options.js';
+import { LowmodeError } from '../../threads/error.js';
+import { pointToSlepc, type SlepcEngine } from '../engines/slepc/options.js';
 import { readColumns, writeColumns } from '../io/vectors.js';
 import { counted } from '../io/words.js';
 import { band, fromHertz, toHertz } from '../model/hertz.js';
@@ -11,7 +12,7 @@ import { type EigsOptions, partOf } from '../options.js';
 import { parseCount } from './flags.js';
 import type { Solution } from './print.js';
 import { ProgressBar } from './progress.js';
-import { badFlag, type Terminal } from './terminal.js';
+import { badFlag, note, type Terminal } from './terminal.js';
 
 export interface EngineFlags {
   engine?: 'local' | 'slepc';
@@ -28,6 +29,8 @@ interface FileFlags {
   vectors?: string;
   frequencies?: boolean;
 }
+
+export const UNIT_MASSES = 'There is no --mass, so the frequencies are those of unit masses.';
 
 /** These work on the matrices themselves. */
 const NEED_ENTRIES = [...Object.keys(MODEL_OPTIONS).filter((name) => name !== 'mass'), 'report'];
@@ -79,6 +82,7 @@ export async function solveFromFiles(
   const readStart = async (path: string) => startInMemory((await readColumns(path, { signal })).vectors, shape);
   const start =
     flags.start === undefined ? undefined : ((await startInFile(flags.start, shape)) ?? (await readStart(flags.start)));
+  if (flags.frequencies && !M) note(terminal, UNIT_MASSES);
   const traits = [counted(A.n, 'row'), shape.complex && 'complex', M && 'with a mass matrix'];
   const problem = { n: A.n, description: `${A.name}: ${traits.filter(Boolean).join(', ')}` };
 
@@ -101,6 +105,14 @@ export async function solveFromFiles(
   } finally {
     bar.clear();
   }
+}
+
+/** Throws an error of `loadInput` again. A file too large to read may be one that the ranks can take. */
+export async function refuseInput(error: unknown, spec: string, flags: EngineFlags): Promise<never> {
+  if (flags.engine === 'slepc' || !(error instanceof LowmodeError && error.code === 'TOO_LARGE')) throw error;
+  const { matrixInFile } = await import('../engines/slepc/sources.js');
+  if (await matrixInFile(spec).catch(() => undefined)) pointToSlepc(error);
+  throw error;
 }
 
 function fromFrequencies({ shift, interval }: EigsOptions): EigsOptions {

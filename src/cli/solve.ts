@@ -6,7 +6,7 @@ import { checkVectorsFit, checkVectorsPath, isVtu, readVectors, writeVectors } f
 import { type Outcome, outcomeOf } from '../outcome.js';
 import { writeReport } from '../report/write.js';
 import { linearResponse } from '../response.js';
-import { addEngineFlags, type EngineFlags, engineOption, solveFromFiles } from './engine.js';
+import { addEngineFlags, type EngineFlags, engineOption, refuseInput, solveFromFiles, UNIT_MASSES } from './engine.js';
 import { addSolverFlags, type Request, type SolverFlags, solverOptions } from './flags.js';
 import { addInputFlags, type InputFlags, loadInput } from './input.js';
 import { checkNotAnInput, inputPaths } from './paths.js';
@@ -79,11 +79,11 @@ async function solve(spec: string, flags: SolveFlags, terminal: Terminal): Promi
   const show = (solution: Solution) => terminal.stdout.write(print(solution));
   const onRanks = flags.engine === 'slepc' && (await solveFromFiles(spec, flags, options, terminal, show));
   if (onRanks) return conclude({}, onRanks, flags, terminal);
-  const loaded = await loadInput(spec, flags, terminal);
+  const loaded = await loadInput(spec, flags, terminal).catch((error) => refuseInput(error, spec, flags));
   const input = flags.linearResponse ? withTwoHalves(loaded) : loaded;
   if (flags.vectors !== undefined) checkVectorsFit(flags.vectors, input);
   const start = flags.start === undefined ? undefined : await readVectors(flags.start, input, { signal });
-  if (flags.frequencies && !input.M) note(terminal, 'There is no --mass, so the frequencies are those of unit masses.');
+  if (flags.frequencies && !input.M) note(terminal, UNIT_MASSES);
 
   const outcome = await solveShowingProgress(input, flags, { ...options, start }, terminal);
   show(describeSolution(input, outcome, flags));

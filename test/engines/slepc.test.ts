@@ -107,6 +107,12 @@ describe('before any rank starts', () => {
     expect([code, stderr]).toEqual([2, expect.stringMatching(/ends after 2 of the 3 entries/)]);
   });
 
+  test('a file too large to read names the engine', async () => {
+    const path = join(folder, 'huge.mtx');
+    writeFileSync(path, '%%MatrixMarket matrix coordinate real symmetric\n500000000 500000000 1\n1 1 1\n');
+    expect((await lowmode(['solve', path])).stderr).toMatch(/too large.*With --engine slepc/);
+  });
+
   test('PETSc vectors are written, and start a local solve', async () => {
     const path = join(folder, 'local.petsc');
     await solve('gallery:laplacian:6,5', '-k', 2, '--vectors', path);
@@ -177,6 +183,15 @@ describe.skipIf(!real)('on SLEPc (skipped where it is not installed)', () => {
   ])('%j gives its values', async (options, expected) => {
     const { A } = laplacian(12, 11);
     expectEigenpairs({ A }, await eigs(A, { k: 3, ...options, engine: on(1) }), expected);
+  });
+
+  test('a factor that outgrows its workspace gets more', async () => {
+    const { A } = laplacian(10, 10, 10);
+    const nearest = boxSpectrum(10, 10, 10)
+      .filter((value) => value > 6)
+      .slice(0, 2);
+    const engine = { ...on(1), options: ['-mat_mumps_icntl_14', '1'] };
+    expectEigenpairs({ A }, await eigs(A, { k: 2, shift: 6, which: 'above', engine }), nearest);
   });
 
   test('a value far under the others hides none of them', async () => {

@@ -138,9 +138,9 @@ function failure(
   let text = `a rank died, and ${command} ${ending}. If the system killed it for lack of memory, use more hosts or ask for fewer pairs.`;
   if (seen.has('crashed')) text = "SLEPc failed. Check the engine's options, if you gave any.";
   else if (!seen.has('started')) {
-    text = `no rank started: ${command} ${ending}. Check the launcher's words, and that every host has the engine's python, '${python}', and sees its directory, ${directory}.`;
+    text = `no rank started: ${command} ${ending}. Check the launcher's words, and that every host has the engine's python, '${python}', and sees the engine's directory, ${directory}.`;
   } else if (!seen.has('connected')) {
-    text = `the ranks started but did not meet: ${command} ${ending}. Check that every host has the engine's python and directory, that the hosts reach each other, and that the launcher belongs to the MPI that PETSc was built with.`;
+    text = `the ranks started but did not meet: ${command} ${ending}. Check that every host has the engine's python and sees the engine's directory, that the launcher belongs to the MPI that PETSc was built with, and that the hosts reach each other. With MPICH over Ethernet, set MPIR_CVAR_CH4_NETMOD=ofi.`;
   }
   const output = printed.map((line) => `\n  ${line.replace(/\p{Cc}/gu, ' ').trim()}`).join('');
   return new LowmodeError('ENGINE_FAILED', output ? `${text} The last output was:${output}` : text);

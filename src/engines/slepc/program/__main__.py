@@ -6,7 +6,7 @@ import sys
 import traceback
 from pathlib import Path
 
-from events import Refusal, tell
+from events import Refusal, root_cause, tell
 
 
 def main(folder: Path) -> None:
@@ -44,7 +44,7 @@ if __name__ == '__main__':
     try:
         main(Path(__file__).parent)
     except Exception as failure:
-        report(failure)
+        report(root_cause(failure))
         sys.stderr.flush()
         # An orderly exit would wait in MPI_Finalize for ranks that wait for this one.
         os._exit(1)

@@ -9,6 +9,11 @@ def tell(event: str, **fields: object) -> None:
     os.write(1, f'\nlowmode:{json.dumps({"event": event, **fields})}\n'.encode())
 
 
+def root_cause(error: BaseException) -> BaseException:
+    """petsc4py wraps an error that passes one of our operators in a SystemError."""
+    return root_cause(error.__cause__) if isinstance(error, SystemError) and error.__cause__ else error
+
+
 class Refusal(Exception):
     """Becomes a LowmodeError with this code."""
 

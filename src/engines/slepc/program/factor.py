@@ -34,9 +34,7 @@ class Factor:
         set_defaults(mat_superlu_dist_equil=False, mat_superlu_dist_replacetinypivot=False)
         self.pencil, self.package = pencil, package
         self.matrix: PETSc.Mat | None = None
-        self.pc = PETSc.PC().create()
-        self.pc.setType('lu' if COMPLEX_PETSC else 'cholesky')
-        self.pc.setFactorSolverType(package)
+        self.pc = PETSc.PC()
 
     def factorise(self, matrix: PETSc.Mat) -> bool:
         """Takes over the matrix. False if it is exactly singular."""
@@ -46,26 +44,31 @@ class Factor:
         else:
             self.matrix = matrix
             matrix.setOption(PETSc.Mat.Option.HERMITIAN, True)
-            self.pc.setOperators(matrix)
-        for _ in range(8):
-            self.matrix.stateIncrease()
+        for _ in range(10):
+            if not self.pc:
+                self.pc.create()
+                self.pc.setType('lu' if COMPLEX_PETSC else 'cholesky')
+                self.pc.setFactorSolverType(self.package)
+                self.pc.setOperators(self.matrix)
             self.pc.setUp()
             factor = self.pc.getFactorMatrix()
-            code = factor.getMumpsInfog(1) if self.package == 'mumps' else 0
+            code, null_pivots = (factor.getMumpsInfog(j) if self.package == 'mumps' else 0 for j in (1, 28))
             if code not in WORKSPACE_TOO_SMALL:
                 break
-            # Pivoting has made more fill than the analysis foresaw.
-            factor.setMumpsIcntl(14, 2 * factor.getMumpsIcntl(14) + 20)
-            self.pc.setFailedReason(0)
+            # Pivoting has made more fill than the analysis foresaw. PETSc never retries a factor that has failed.
+            PETSc.Options().setValue('mat_mumps_icntl_14', 2 * factor.getMumpsIcntl(14) + 50)
+            factor.destroy()
+            self.pc.destroy()
         if code in OUT_OF_MEMORY + WORKSPACE_TOO_SMALL:
             advice = "Use more hosts, or let MUMPS use the disk with the engine's options -mat_mumps_icntl_22 1."
             raise Refusal('TOO_LARGE', f'the factor does not fit in memory (MUMPS error {code}). {advice}')
         if code == OUT_OF_CORE:
             advice = "Make room there, or name another folder as the engine's directory."
             raise Refusal('ENGINE_FAILED', f'MUMPS cannot write its factor to the scratch folder. {advice}')
-        failed = self.pc.getFailedReason() != 0 or (self.package == 'mumps' and factor.getMumpsInfog(28) > 0)
-        self.pc.setFailedReason(0)
-        return not failed
+        if self.pc.getFailedReason() == 0 and null_pivots == 0:
+            return True
+        self.pc.destroy()
+        return False
 
     def solve(self, X: Array) -> Array:
         self.pencil.products['T'] += X.shape[1] if X.ndim == 2 else 1
@@ -136,5 +139,6 @@ class Poles:
         """A factor with pivoting, at the last point."""
         if self.solver is not self.counter and self.solver_pole != self.pole:
             self.solver_pole = self.pole
-            self.solver.factorise(self.pencil.shifted(self.pole))
+            if not self.solver.factorise(self.pencil.shifted(self.pole)):
+                raise Stalled('A - shift M is singular at a pole')
         return self.solver

@@ -149,6 +149,7 @@ def averaged(rows: Rows, source: Source, name: str) -> Rows:
     """The mean of a matrix and its conjugate transpose, if they differ only by rounding."""
     n = source['n']
     numbers = rows.numbers(n)
+    stored = rows.columns, numbers
     both = np.concatenate([numbers, rows.columns]), np.concatenate([rows.columns, numbers])
     mean, skew = (assemble(n, *both, np.concatenate([rows.values, s * rows.values.conj()]) / 2) for s in (1, -1))
     numbers = mean.numbers(n)
@@ -157,6 +158,10 @@ def averaged(rows: Rows, source: Source, name: str) -> Rows:
     scale = np.maximum(abs(mean.values), own * assemble(n, mean.columns, numbers, own).values.real)
     excess = np.where(2 * abs(skew.values) > ASYMMETRY * scale, abs(skew.values), 0)
     worst = largest(excess)
+    sides = [side for side, is_on in (('lower', np.less), ('upper', np.greater)) if total(int(is_on(*stored).any()))]
+    if worst > 0 and len(sides) == 1:
+        cause = f'only its {sides[0]} triangle is stored. Pass {{ mirror: true }} to fromTriplets.'
+        raise Refusal('INVALID_MATRIX', f'{name} is not symmetric: {cause}')
     for p in np.flatnonzero((excess == worst) & (worst > 0))[:1]:
         i, j, a, b = numbers[p], mean.columns[p], mean.values[p] + skew.values[p], mean.values[p] - skew.values[p]
         kind, a, b = ('Hermitian', a, b.conjugate()) if source['complex'] else ('symmetric', a.real, b.real)

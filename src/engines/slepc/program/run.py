@@ -10,7 +10,7 @@ import numpy as np
 from petsc4py import PETSc
 from slepc4py import SLEPc
 
-from events import OutOfSteps, tell
+from events import OutOfSteps, root_cause, tell
 from pairs import Pairs
 from pencil import Pencil
 from ranks import SCALAR, WORLD, Array, as_vec, gram, set_defaults
@@ -124,10 +124,10 @@ class Run:
             eps.setDeflationSpace([as_vec(pair.vector.copy(), pencil.n) for pair in found])
         try:
             eps.solve()
-        except PETSc.Error as error:
+        except (PETSc.Error, SystemError) as error:
             # SLEPc cannot destroy a solver that it has left half way.
             eps.incRef()
-            if error.ierr not in BREAKDOWNS:
+            if getattr(root_cause(error), 'ierr', 0) not in BREAKDOWNS:
                 raise
             return None
         Y = self.vectors_of(eps)

@@ -102,7 +102,7 @@ class Slicing:
             elif not self.fill(-np.inf if both_sides else pole, np.inf, shift, k - len(chosen)):
                 if radius > self.pencil.horizon + abs(shift):
                     side = 'finite eigenvalues' if both_sides or is_end else 'eigenvalues on that side of the shift'
-                    raise Refusal('INVALID_OPTION', f'k is {k}, but there are only {len(chosen)} {side}.')
+                    raise Refusal('INVALID_OPTION', f'k is {k}, but the number of {side} is {len(chosen)}.')
                 known = sorted(abs(pair.value - shift) for pair in self.pairs.found + self.pairs.unfinished)
                 reach = known[:k][-1] * (1.01 if len(known) >= k else 2) if known else 0
                 radius, growth = max(growth * radius, reach, 1e3 * self.nudge(shift)), 2 * growth

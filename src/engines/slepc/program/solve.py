@@ -11,7 +11,7 @@ from petsc4py import PETSc
 from curvature import curvature
 from events import OutOfSteps, Refusal, Stalled, tell
 from factor import counting_factor
-from files import read_vectors, write, write_vector
+from files import Rows, read_vectors, write, write_vector
 from multigrid import Multigrid
 from pairs import STALLED_ROUNDING, Pair
 from pencil import Pencil, indefinite_mass
@@ -33,7 +33,7 @@ def solve(request: dict[str, Any], folder: Path) -> None:
             f'{request["ranks"]} ranks were asked for, but MPI sees {WORLD.size}. '
             'The launcher must belong to the MPI that PETSc was built with.',
         )
-    WORLD.barrier()
+    meet()
     tell('connected')
     began = time.perf_counter()
     run = Run(request, Pencil(request))
@@ -58,6 +58,12 @@ def solve(request: dict[str, Any], folder: Path) -> None:
     if WORLD.rank == 0:
         write(folder / 'result.json', json.dumps(describe(run, pairs, failure), allow_nan=False).encode())
         tell('done')
+
+
+def meet() -> None:
+    """Assembles a ring of one row a rank. A transport may pass a barrier and still hang in this exchange."""
+    Rows(np.arange(2), np.array([(WORLD.rank + 1) % WORLD.size]), np.ones(1)).matrix(WORLD.size).destroy()
+    WORLD.barrier()
 
 
 def check_mass(pencil: Pencil) -> bool:
