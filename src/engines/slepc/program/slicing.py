@@ -171,8 +171,10 @@ class Slicing:
                 start, self.start = 1e-3 * start / np.sqrt(pencil.n) + self.start.sum(axis=1, keepdims=True), None
             Y = self.lanczos(count, width, inverse.solve(pencil.M(start))) if width < room else None
             if Y is None:
-                # A space that Lanczos exhausts is spanned as well by random vectors.
+                # Subspace iteration serves where Lanczos exhausts the space, or rounding spoils its inner product.
                 Y = pencil.random(min(width, room))
+                for _ in range(RESTARTS if width < room else 0):
+                    Y = pairs.orthonormal(inverse.solve(pencil.M(Y)))
                 run.method = run.method if run.steps else 'subspace'
             # This removes what M cannot see, and the stiff modes that would rule the residual.
             before = len(pairs.found)
