@@ -77,7 +77,7 @@ class Filter {
   ) {
     const { lowest, cut, highest } = outline;
     const from = degree > 1 ? cut : lowest;
-    this.halfWidth = (highest - from) / 2 || Math.abs(highest) || 1;
+    this.halfWidth = Math.max((highest - from) / 2, 1e-6 * Math.abs(highest)) || 1;
     this.centre = from + this.halfWidth;
   }
 

@@ -143,6 +143,8 @@ class Run {
     const { H, G } = basis.grams();
     if (![...H, ...G].every((row) => row.every(Number.isFinite))) throw new NotFinite();
     if (G[basis.size][basis.size] < 0) checkMassOf(this.task.job, this.task.pencil, basis.z);
+    // Rounding in a null space of M has swallowed the mass of x.
+    if (!(G[0][0] > 0)) return undefined;
     let step = this.apply(H, G);
     if (step.ritz.length < 2 && !this.stiffened) {
       this.stiffened = true;

@@ -18,6 +18,9 @@ export class Factors {
   guess?: Fill & { depth: number };
   fill?: Fill & { bytes: number };
 
+  /** The analysis of A + M for each choice of ordering, so that it is found without forming the sum. */
+  readonly ofSum = new Map<Choice, Analysis>();
+
   /** All that is made belongs to `job`. */
   constructor(private readonly job: Job) {}
 

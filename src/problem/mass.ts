@@ -21,7 +21,9 @@ async function withMass<T>(
   const scratch = job.scope();
   try {
     const B = sum(scratch, model, { A: 0, M: 1, lift, weights: model.pencil.mass ?? model.pencil.stiffness });
-    return await use(job, await model.factors.analysis(B), B);
+    const analysis = await model.factors.analysis(B);
+    model.factors.ofSum.set('auto', analysis);
+    return await use(job, analysis, B);
   } finally {
     scratch.close();
   }

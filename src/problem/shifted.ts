@@ -1,6 +1,8 @@
 import { intakeKernels as kernels } from '../../threads/generated/kernels.js';
 import type { Job } from '../../threads/job.js';
 import type { Csr } from '../linalg/csr.js';
+import type { Analysis } from '../linalg/factor/index.js';
+import type { OrderingName } from '../linalg/ordering/index.js';
 import type { Model } from './model.js';
 
 /**
@@ -68,6 +70,14 @@ export async function withPinned<T>(
 /** Lends `use` a matrix with the pattern of all the model's shifted matrices. */
 export function withPattern<T>(job: Job, model: Model, use: (B: Csr) => Promise<T>): Promise<T> {
   return withShifted(job, model, model.M && !holdsPattern(job, model) ? 1 : 0, 0, use);
+}
+
+/** The analysis that serves all of them. */
+export async function analysisOf(job: Job, model: Model, choice: 'auto' | OrderingName = 'auto'): Promise<Analysis> {
+  const { factors } = model;
+  const analysis = factors.ofSum.get(choice) ?? (await withPattern(job, model, (B) => factors.analysis(B, choice)));
+  factors.ofSum.set(choice, analysis);
+  return analysis;
 }
 
 /** Whether M has no entry where A has none. */

@@ -60,13 +60,13 @@ function diagonalMass({ M }: Model, y: Block): number {
 }
 
 /**
- * Where there are penalties, how far each row gives way to a force. A correction along the constraint itself would
- * move a penalty row by more than rounding allows.
+ * Where there are penalties or multipliers, how far each row gives way to a force. A correction along the constraint itself would
+ * move such a row by more than rounding allows.
  */
-function yieldingOf(job: Job, { A, pencil }: Model): Float64Array | undefined {
+function yieldingOf(job: Job, { A, pencil, massless }: Model): Float64Array | undefined {
   const { stiffness, mass, typical, complex } = pencil;
   const { data, length } = Block.allocate(job, pencil, 1);
-  let penalties = false;
+  let penalties = massless.saddle.length > 0;
   for (let p = 0; p < length; p++) {
     const penalty = A.diagonal[complex ? p >> 1 : p] > PENALTY * typical * (mass?.[p] ?? 1);
     data[p] = penalty ? typical / stiffness[p] : 1 / (mass?.[p] ?? 1);

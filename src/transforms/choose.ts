@@ -24,6 +24,9 @@ import { type Transform, withFallback } from './transform.js';
 /** For 'largest' the model holds -A, so both ends lie above its shift. */
 const SIDES = { smallest: 1, largest: 1, above: 1, below: -1, nearest: 0 } as const;
 
+/** The share of its length that a vector must have outside the null space of M, if it has converged only to rounding. */
+const POLLUTED = 1e-4;
+
 export async function chooseTransform(monitor: Monitor, problem: Problem, free: Model): Promise<Transform> {
   const { job, options } = monitor;
   const { preconditioner = 'auto', interval = [0, 0], verify } = options;
@@ -86,14 +89,14 @@ async function extreme(monitor: Monitor, problem: Problem, free: Model): Promise
   if (T.exact && lanczos) return byFactor();
   await checkFiniteCount(job, model, k);
   const lowest = new Lowest(monitor, request);
+  // Where A has no stiffness on the null space of M, a vector can grow there until anything passes for rounding.
   const finite = async () => {
     await lowest.search();
-    const { vectors, order } = lowest.pairs;
-    if (
-      !model.pencil.regularMass &&
-      massQuotient(job, model.pencil, vectors.columns(order[0], 1)) < 1e-4 * MASS_ROUNDING
-    )
-      throw infinite(model);
+    const { vectors, measures } = lowest.pairs;
+    for (const j of model.pencil.regularMass ? [] : lowest.pairs.order.slice(0, k)) {
+      const least = stored && measures[j].residual > tol ? POLLUTED : 1e-4 * MASS_ROUNDING;
+      if (massQuotient(job, model.pencil, vectors.columns(j, 1)) < least) throw infinite(model);
+    }
   };
   return withFallback({ search: finite, certify: () => lowest.certify(), back: () => lowest.back() }, async (error) => {
     if (error instanceof Escalation) return byFactor(undefined, lowest.release());

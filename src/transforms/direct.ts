@@ -11,7 +11,7 @@ import type { Side } from '../problem/folded.js';
 import { type Pole, Shifts, type Ties } from '../problem/inertia.js';
 import type { Model } from '../problem/model.js';
 import { firstShift, shiftsToTry } from '../problem/shift.js';
-import { withPattern } from '../problem/shifted.js';
+import { analysisOf } from '../problem/shifted.js';
 import type { Monitor } from '../solve/monitor.js';
 import { Pairs } from '../solve/pairs.js';
 import type { Preconditioning } from '../solve/preconditioning.js';
@@ -36,7 +36,7 @@ async function prepare(monitor: Monitor, shifts: Shifts, ties: Ties, G?: LinearM
   monitor.method = method === 'auto' ? 'lanczos' : nameOf(method);
   if (method === 'auto') monitor.explain('lanczos, the default with an exact factor.');
   job.meter.enter('preconditioner');
-  const analysis = await withPattern(job, model, (B) => model.factors.analysis(B, shifts.ordering));
+  const analysis = await analysisOf(job, model, shifts.ordering);
   const pairs = new Pairs(job, model.pencil, monitor.k, G);
   return {
     pairs,
