@@ -15,7 +15,6 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
-import * as lowmode from '../dist/src/index.js';
 import { contest } from './peers/contest.js';
 import { isModel, kindOf, modelFolder } from './peers/models.js';
 import { GENERAL_PEERS, interpreterOf, PEERS } from './peers/peer.js';
@@ -60,9 +59,7 @@ function peersFor({ peers }, cores) {
 }
 
 function canRun({ name }) {
-  const obstacle =
-    (!isKnown(name, flags.reference) && `${flags.reference} does not list it`) ||
-    (kindOf(name) === 'documents' && !lowmode.svds && 'this build has no svds');
+  const obstacle = !isKnown(name, flags.reference) && `${flags.reference} does not list it`;
   if (obstacle) progress(`${name} is left out: ${obstacle}.`);
   return !obstacle;
 }

@@ -5,7 +5,7 @@ import { posix } from 'node:path';
 const BASE = ['linalg', 'threads'];
 const SOLVER = ['problem', 'methods', 'preconditioners', ...BASE];
 const DATA = ['io', 'geometry', 'gallery'];
-const DRIVER = ['solve', 'transforms', 'completeness', 'policy', 'engines'];
+const DRIVER = ['solve', 'transforms', 'completeness', 'policy', 'engines', 'svd'];
 
 /** What each layer may import besides itself. `eigs` is the files directly in src/ and the folders of the driver. */
 const ALLOWED = {
@@ -17,7 +17,7 @@ const ALLOWED = {
   methods: BASE,
   preconditioners: BASE,
   problem: BASE,
-  eigs: ['io', ...SOLVER],
+  eigs: ['io', 'geometry', ...SOLVER],
   model: ['eigs', 'problem', ...DATA, ...BASE],
   index: ['report', 'model', 'eigs', ...DATA, ...SOLVER],
   study: ['eigs', ...SOLVER],

@@ -26,6 +26,8 @@ export interface SolveOptions {
   shift?: number | undefined;
   /** Every pair in this closed interval, in place of `k` and `which`. */
   interval?: [low: number, high: number] | undefined;
+  /** The lowest pairs above zero, as for a graph or a free body: what `{ which: 'above', shift: 0 }` gives, by the fastest way. */
+  skipNull?: boolean | undefined;
   /** The relative residual to reach; 1e-8 by default. Rounding level also ends a run. */
   tol?: number | undefined;
   /** 10,000 a pair by default. */
@@ -142,6 +144,7 @@ const CHECKS: Record<keyof EigsOptions, Check> = {
   seed: must('a whole number', Number.isSafeInteger),
   start: list,
   constraints: list,
+  skipNull: must('true or false', (value) => typeof value === 'boolean'),
   verify: must('true or false', (value) => typeof value === 'boolean'),
   signal: must('an AbortSignal', (value) => typeof (value as AbortSignal | null)?.throwIfAborted === 'function'),
   onStep: must('a function', (value) => typeof value === 'function'),
@@ -188,6 +191,10 @@ export function partOf({ which, shift, interval }: SolveOptions): Which | 'inter
 /** Refuses options that contradict each other. */
 export function checkCombination(options: SolveOptions): void {
   const part = partOf(options);
+  if (options.skipNull && (part !== 'smallest' || options.shift !== undefined))
+    throw invalidOption(
+      'skipNull gives the lowest nonzero pairs, and cannot be combined with which, shift or interval.',
+    );
   if (part === 'interval') {
     const other = (['k', 'which', 'shift'] as const).find((name) => options[name] !== undefined);
     if (other) throw invalidOption(`interval asks for every pair in it, and cannot be combined with ${other}.`);
@@ -198,8 +205,10 @@ export function checkCombination(options: SolveOptions): void {
 
 /** `overrides` laid over `defaults`, without the defaults that ask for another part of the spectrum. */
 export function overlay(defaults: SolveOptions, overrides: SolveOptions): SolveOptions {
-  const { k, which, shift, interval, ...rest } = defaults;
+  const { k, which, shift, interval, skipNull, ...rest } = defaults;
   if (overrides.interval) return { ...rest, ...overrides };
   if (interval && ['k', 'which', 'shift'].some((name) => name in overrides)) return { ...rest, ...overrides };
+  if (skipNull && ['which', 'shift'].some((name) => name in overrides)) return { ...rest, k, ...overrides };
+  if (overrides.skipNull) return { ...rest, k, ...overrides };
   return { ...defaults, ...overrides };
 }

@@ -24,3 +24,24 @@ test('ising finds the energy of free fermions', () => {
   const printed = execFileSync(process.execPath, ['examples/ising.js', '15'], { encoding: 'utf8' });
   expect(Number(printed.match(/sites: (\S+),/)[1])).toBeCloseTo(-2 / Math.sin(Math.PI / 30), 9);
 });
+
+test('topics finds the three subjects of its documents', () => {
+  const topics = output('topics')
+    .trim()
+    .split('\n')
+    .map((line) => line.split(': ')[1].split(' '));
+  const subjects = [
+    /^(orbit|planet|comet|telescope|moon|star)$/,
+    /^(flour|oven|butter|dough|yeast|sugar)$/,
+    /^(goal|match|referee|league|coach|pitch)$/,
+  ];
+  expect(
+    topics.map((words) => subjects.findIndex((subject) => words.every((word) => subject.test(word)))).sort(),
+  ).toEqual([0, 1, 2]);
+});
+
+test('clusters tells three rings apart', () => {
+  expect(output('clusters').trim().split('\n').sort()).toEqual(
+    [1, 2, 3].map((ring) => `400 vertices, 400 of them on ring ${ring}`),
+  );
+});

@@ -8,7 +8,7 @@ import { badFlag } from './terminal.js';
 export interface SolverFlags
   extends Pick<
     EigsOptions,
-    'k' | 'which' | 'shift' | 'interval' | 'tol' | 'maxSteps' | 'method' | 'threads' | 'seed' | 'verify'
+    'k' | 'which' | 'shift' | 'interval' | 'tol' | 'maxSteps' | 'method' | 'threads' | 'seed' | 'verify' | 'skipNull'
   > {
   preconditioner?: string;
   droptol?: number;
@@ -72,7 +72,7 @@ export function addSolverFlags(command: Command, except: (keyof SolverFlags)[] =
 
 /** Refuses what is wrong whatever the matrix, so that it need not be read first. */
 export function solverOptions(flags: SolverFlags, engine?: EigsOptions['engine']): EigsOptions {
-  const { k, which, shift, interval, tol, maxSteps, method, threads, seed, verify } = flags;
+  const { k, which, shift, interval, tol, maxSteps, method, threads, seed, verify, skipNull } = flags;
   const preconditioner = preconditionerOption(flags);
   const options = checkOptions({
     k,
@@ -85,6 +85,7 @@ export function solverOptions(flags: SolverFlags, engine?: EigsOptions['engine']
     threads,
     seed,
     verify,
+    skipNull,
     preconditioner,
     engine,
   });

@@ -25,7 +25,7 @@ export function addInputFlags(command: Command): Command {
     )
     .addOption(new Option('--decimal <mark>', 'the decimal mark of a table').choices(['.', ',']))
     .option('--symmetrize', 'average each matrix with its transpose, or mirror its only triangle')
-    .addOption(new Option('--fixed <file>', 'remove the freedoms listed').conflicts(['largestComponent', 'skipNull']))
+    .addOption(new Option('--fixed <file>', 'remove the freedoms listed').conflicts('largestComponent'))
     .option('--mesh <file>', 'the nodes and elements: a CalculiX, Abaqus or NASTRAN deck, or a gmsh file')
     .option('--laplacian', 'take the input as a graph, and use its Laplacian D - W')
     .option('--normalized', 'the same, with I - D^(-1/2) W D^(-1/2)')

@@ -6,12 +6,14 @@ import { addCount } from './count.js';
 import { addInfo } from './info.js';
 import { addScale } from './scale.js';
 import { addSolve } from './solve.js';
+import { addSvd } from './svd.js';
 import type { Terminal } from './terminal.js';
 import { inFlags } from './wording.js';
 
 /** Each adds one command to the program. */
 const COMMANDS: ((program: Command, terminal: Terminal) => void)[] = [
   addSolve,
+  addSvd,
   addCount,
   addScale,
   addCompare,

@@ -13,7 +13,6 @@ import { checkNotAnInput, inputPaths } from './paths.js';
 import { asCsv, asJson, asText, describeSolution, type Solution } from './print.js';
 import { ProgressBar } from './progress.js';
 import { checkReportPath, REPORT_FLAG } from './report.js';
-import { solveWithoutNull } from './skip-null.js';
 import { badFlag, note, type Terminal } from './terminal.js';
 import { inFlags } from './wording.js';
 
@@ -45,7 +44,10 @@ export function addSolve(program: Command, terminal: Terminal): void {
   addSolverFlags(addInputFlags(command))
     .optionsGroup('Which pairs:')
     .addOption(
-      new Option('--skip-null', 'the lowest nonzero ones, of a graph or a mesh').conflicts(['shift', 'interval']),
+      new Option('--skip-null', 'the lowest nonzero ones, as of a graph or a free body').conflicts([
+        'shift',
+        'interval',
+      ]),
     )
     .addOption(new Option('--linear-response', 'the lowest positive ones of [0 A; M 0]').conflicts(NOT_FOR_RESPONSE))
     .optionsGroup('Solver:')
@@ -111,13 +113,12 @@ async function solveShowingProgress(
   given: Request,
   terminal: Terminal,
 ): Promise<Outcome> {
-  const { A, M, laplacian } = input;
-  const pairs = flags.interval ? undefined : (flags.k ?? 1) + (flags.skipNull ? 1 : 0);
+  const { A, M } = input;
+  const pairs = flags.interval ? undefined : (flags.k ?? 1);
   const bar = new ProgressBar(terminal.stderr, { tol: flags.tol, pairs });
   const options = { ...given, signal: terminal.signal, onStep: bar.onStep };
   bar.say('setting up');
   try {
-    if (flags.skipNull && laplacian) return await solveWithoutNull(input, laplacian, options);
     if (flags.linearResponse && M) return await outcomeOf(linearResponse(A, M, options));
     if (flags.frequencies) return await outcomeOf(eigsInHertz(A, { ...options, M }));
     return await outcomeOf(eigs(A, { ...options, M }));

@@ -5,6 +5,7 @@ const WORDING: [RegExp, string][] = [
   [/With engine: 'slepc'/, 'With --engine slepc'],
   [/the engine's options\b/g, '--petsc-options'],
   [/the engine's (ranks|launcher|python|directory)\b/gi, '--$1'],
+  [/without center\b/, 'without --center'],
   [/a looser tol\b/, 'a looser --tol'],
   [/Give the preconditioner a lower shift/, 'Pass a lower --preconditioner-shift'],
   [/^which: '(\w+)' needs a shift/, '--which $1 needs --shift'],

@@ -1,11 +1,12 @@
 import type { Symmetry } from '../linalg/assemble.js';
 import type { CsrMatrix } from '../linalg/matrix.js';
 import { Entries } from './entries.js';
+import type { Sides } from './format.js';
 import { fileError } from './source.js';
 
 /** A matrix by rows or by columns, as a file gives it: nothing about it is checked yet. */
 interface Compressed {
-  n: number;
+  sides: Sides;
   by: 'row' | 'column';
   /** What the file's pointers and indices count from. */
   base: 0 | 1;
@@ -39,25 +40,28 @@ export function fromCompressed(
   compressed: Compressed,
   symmetry: Symmetry = 'general',
 ): { matrix: CsrMatrix; notes?: string[] } {
-  const { n, by, base, pointers, indices, values } = compressed;
+  const { sides, by, base, pointers, indices, values } = compressed;
+  const [n, across] = by === 'row' ? sides : sides.toReversed();
   checkPointers(place, pointers, n, base, Math.min(indices.length, values.length));
   const entries = new Entries(place, values.imaginary !== undefined, pointers[n] - base);
   for (let major = 0; major < n; major++) {
     for (let p = pointers[major] - base; p < pointers[major + 1] - base; p++) {
-      const minor = checkIndex(place, indices[p], n, base);
+      const minor = checkIndex(place, indices[p], across, base);
       if (by === 'row') entries.add(major, minor, values.real(p), values.imaginary?.(p));
       else entries.add(minor, major, values.real(p), values.imaginary?.(p));
     }
   }
-  return entries.toMatrix(n, symmetry);
+  return entries.toShape(sides, symmetry);
 }
 
-/** Builds the matrix from all n² values, leaving out zeros. */
-export function fromFull(place: string, n: number, by: 'row' | 'column', values: Numbers): CsrMatrix {
-  if (values.length !== n * n) throw fileError(place, `it has ${values.length} values for ${n} x ${n} entries`);
+/** Builds the matrix from all its values, leaving out zeros. */
+export function fromFull(place: string, sides: Sides, by: 'row' | 'column', values: Numbers): CsrMatrix {
+  const [n, across] = by === 'row' ? sides : sides.toReversed();
+  if (values.length !== n * across)
+    throw fileError(place, `it has ${values.length} values for ${sides.join(' x ')} entries`);
   const entries = new Entries(place, values.imaginary !== undefined);
   for (let major = 0, k = 0; major < n; major++) {
-    for (let minor = 0; minor < n; minor++, k++) {
+    for (let minor = 0; minor < across; minor++, k++) {
       const real = values.real(k);
       const imaginary = values.imaginary?.(k) ?? 0;
       if (real === 0 && imaginary === 0) continue;
@@ -65,13 +69,13 @@ export function fromFull(place: string, n: number, by: 'row' | 'column', values:
       else entries.add(minor, major, real, imaginary);
     }
   }
-  return entries.toMatrix(n).matrix;
+  return entries.toShape(sides).matrix;
 }
 
 /** Builds the matrix from lists of rows, columns and values. */
 export function fromCoordinates(
   place: string,
-  n: number,
+  sides: Sides,
   base: 0 | 1,
   [rows, cols]: ArrayLike<number>[],
   values: Numbers,
@@ -82,13 +86,13 @@ export function fromCoordinates(
   const entries = new Entries(place, values.imaginary !== undefined, values.length);
   for (let k = 0; k < values.length; k++) {
     entries.add(
-      checkIndex(place, rows[k], n, base),
-      checkIndex(place, cols[k], n, base),
+      checkIndex(place, rows[k], sides[0], base),
+      checkIndex(place, cols[k], sides[1], base),
       values.real(k),
       values.imaginary?.(k),
     );
   }
-  return entries.toMatrix(n).matrix;
+  return entries.toShape(sides).matrix;
 }
 
 export function checkPointers(

@@ -1,6 +1,14 @@
-import { assemble, findEntry, findTwin, type Symmetry, sortAndSum, type Triplets } from '../linalg/assemble.js';
+import {
+  assemble,
+  findEntry,
+  findTwin,
+  type Symmetry,
+  sortAndSum,
+  type Triplets,
+  withColumns,
+} from '../linalg/assemble.js';
 import type { CsrMatrix } from '../linalg/matrix.js';
-import type { Content } from './format.js';
+import type { Content, Sides } from './format.js';
 import { checkMemory, checkSize } from './limits.js';
 import { fileError } from './source.js';
 
@@ -67,6 +75,14 @@ export class Entries {
     if (symmetry === 'general' || !this.hasTwins(n)) return { matrix: assemble(triplets, symmetry) };
     const notes = [`The file is marked ${symmetry} but stores both triangles; each entry was counted once.`];
     return { matrix: this.completed(assemble(triplets), symmetry), notes };
+  }
+
+  /** As `toMatrix`, for any shape. */
+  toShape([m, n]: Sides, symmetry: Symmetry = 'general'): Content {
+    if (m === n) return this.toMatrix(n, symmetry);
+    if (symmetry !== 'general')
+      throw fileError(this.place, `it is marked ${symmetry}, but has ${m} rows and ${n} columns`);
+    return { matrix: withColumns(this.toMatrix(m).matrix, n) };
   }
 
   /** The matrix of a file with no symmetry marker: entries that all lie in one triangle are mirrored. */

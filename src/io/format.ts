@@ -11,6 +11,8 @@ export interface ReadOptions {
   format?: string | undefined;
   /** The decimal mark of a text table, where a number such as 1,234 leaves doubt. */
   decimal?: '.' | ',' | undefined;
+  /** Takes a matrix of any shape, as for `svds`. A triangle is then mirrored only where the file says so. */
+  rectangular?: boolean | undefined;
   signal?: AbortSignal | undefined;
 }
 
@@ -46,16 +48,25 @@ export interface Format {
 
 type Reader = (source: Source, options: ReadOptions) => Promise<MatrixFile>;
 
-/** Refuses a shape that has no eigenvalues, or is past the limits. */
-export function checkShape(place: string, rows: number, cols: number, entries: number): void {
-  if (rows !== cols) {
+/** Rows and columns. */
+export type Sides = readonly [m: number, n: number];
+
+/** Refuses a shape that is past the limits, or has no eigenvalues where those are wanted. */
+export function checkShape(
+  place: string,
+  [rows, cols]: Sides,
+  entries: number,
+  { rectangular }: ReadOptions = {},
+): void {
+  if (rows !== cols && !rectangular) {
     throw new LowmodeError(
       'INVALID_MATRIX',
-      `${place}: the matrix is not square: it has ${rows} rows and ${cols} columns`,
+      `${place}: the matrix is not square: it has ${rows} rows and ${cols} columns. For its singular values, run lowmode svd (the option { rectangular: true })`,
     );
   }
   if (!(rows >= 1)) throw new LowmodeError('INVALID_MATRIX', `${place}: the matrix is empty: it has no rows`);
-  checkSize(place, rows, entries);
+  if (!(cols >= 1)) throw new LowmodeError('INVALID_MATRIX', `${place}: the matrix is empty: it has no columns`);
+  checkSize(place, Math.max(rows, cols), entries);
 }
 
 /** The one of `matrices` that `name` asks for, in any letter case; without a name, the only one. */

@@ -1,5 +1,5 @@
 import { checkCallOptions } from '../linalg/call-options.js';
-import type { CsrMatrix } from '../linalg/matrix.js';
+import type { CsrMatrix, RectangularMatrix } from '../linalg/matrix.js';
 import { refuseForeign, refuseLookalike } from './foreign.js';
 import { type Format, type MatrixFile, type ReadOptions, refuseName } from './format.js';
 import { abaqus } from './formats/abaqus.js';
@@ -51,15 +51,20 @@ export const READ_OPTIONS = {
   signal: 'signal' as const,
 };
 
-/** Reads a square matrix from a file, or from standard input for `-`. The format is told by the content. */
+/** Reads a matrix from a file, or from standard input for `-`. The format is told by the content. */
+export function readMatrix(
+  path: string | URL,
+  options: ReadOptions & { rectangular: true },
+): Promise<RectangularMatrix>;
+export function readMatrix(path: string | URL, options?: ReadOptions): Promise<CsrMatrix>;
 export async function readMatrix(path: string | URL, options: ReadOptions = {}): Promise<CsrMatrix> {
   const { matrix, triangle } = await readMatrixFile(path, options);
-  return triangle?.() ?? matrix;
+  return options.rectangular ? { ...matrix, m: matrix.m ?? matrix.n } : (triangle?.() ?? matrix);
 }
 
 /** As `readMatrix`, with the format, what was assumed, and the labels of the rows. */
 export async function readMatrixFile(path: string | URL, options: ReadOptions = {}): Promise<MatrixFile> {
-  checkCallOptions('readMatrix', options, READ_OPTIONS);
+  checkCallOptions('readMatrix', options, { ...READ_OPTIONS, rectangular: 'boolean' });
   return withSource(path, options, (source) => readSource(source, options));
 }
 

@@ -1,6 +1,6 @@
 // Sorted CSR from entries whose indices have been checked.
 import { LowmodeError } from '../../threads/error.js';
-import type { CsrMatrix } from './matrix.js';
+import type { CsrMatrix, RectangularMatrix } from './matrix.js';
 import { invalidMatrix } from './values.js';
 
 /** Row pointers are 32-bit. */
@@ -20,6 +20,11 @@ export interface Triplets {
 
 /** What an entry a_ij off the diagonal says of a_ji: nothing, a_ij, its conjugate, or -a_ij. */
 export type Symmetry = 'general' | 'symmetric' | 'hermitian' | 'skew-symmetric';
+
+/** A matrix that was assembled with its rows for n, as one of so many columns. */
+export function withColumns(A: CsrMatrix, columns: number): RectangularMatrix {
+  return { ...A, m: A.n, n: columns };
+}
 
 /** Triplets to CSR by a counting sort. Repeats are summed in their given order, so mirrored sums agree to the bit. */
 export function assemble(triplets: Triplets, symmetry: Symmetry = 'general'): CsrMatrix {

@@ -2,7 +2,7 @@
 import { invalidOption, show } from './values.js';
 
 /** A type, or the list of allowed values. */
-type Rule = 'string' | 'number' | 'boolean' | 'object' | 'path' | 'signal' | string[];
+type Rule = 'string' | 'number' | 'boolean' | 'object' | 'function' | 'path' | 'signal' | string[];
 
 /** Refuses options that `rules` does not list, and values that break their rule. */
 export function checkCallOptions(caller: string, options: unknown, rules: Record<string, Rule>): void {

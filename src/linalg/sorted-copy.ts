@@ -7,6 +7,7 @@ import type { CsrMatrix, SparseMatrix } from './matrix.js';
 export function sortedCopy(caller: string, A: SparseMatrix): CsrMatrix {
   const refuse = (cause: string) => new LowmodeError('INVALID_MATRIX', `${caller}: ${cause}.`);
   const { n, rowPtr, colIdx, values, complex } = A ?? {};
+  if ((A?.m ?? n) !== n) throw refuse(`the matrix must be square, and it is ${A.m} x ${n}`);
   if (!Number.isInteger(n) || rowPtr?.length !== n + 1 || !colIdx || !values) {
     throw refuse('the argument must be a matrix { n, rowPtr, colIdx, values }, with n + 1 row pointers');
   }

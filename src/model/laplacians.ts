@@ -3,7 +3,6 @@ import { rowSums } from '../geometry/diagonal.js';
 import { triangleElements } from '../geometry/elements.js';
 import { normalizedLaplacian, plainLaplacian } from '../geometry/graph.js';
 import { meshLaplacian, type TriangleMesh } from '../geometry/mesh.js';
-import { gather } from '../geometry/renumber.js';
 import { undirected } from '../geometry/undirected.js';
 import { describeChanges } from '../io/graph/notes.js';
 import { count, counted, flag } from '../io/words.js';
@@ -38,9 +37,7 @@ export function withGraphLaplacian(model: Model, form: 'plain' | 'normalized'): 
   for (const change of describeChanges(graph)) model.notes.push(change);
   const { weights } = graph;
   const components = new Components(weights);
-  if (form === 'plain') return { ...model, A: plainLaplacian(weights), laplacian: { components } };
-  const nullVector = rowSums(weights).map(Math.sqrt);
-  return { ...model, A: normalizedLaplacian(weights), laplacian: { components, nullVector } };
+  return { ...model, A: (form === 'plain' ? plainLaplacian : normalizedLaplacian)(weights), laplacian: { components } };
 }
 
 /** Whether no entry off the diagonal is positive and all rows sum to zero. */
@@ -65,7 +62,7 @@ function withoutDiagonal(L: CsrMatrix): CsrMatrix {
 }
 
 /** Refuses a mass that joins components of A: they could not be solved apart. */
-export function checkSeparable(components: Components, M: CsrMatrix | undefined, option: string): void {
+function checkSeparable(components: Components, M: CsrMatrix | undefined): void {
   if (!M || components.count === 1) return;
   const componentOf = new Int32Array(M.n);
   for (let c = 0; c < components.count; c++) for (const row of components.members(c)) componentOf[row] = c;
@@ -73,7 +70,7 @@ export function checkSeparable(components: Components, M: CsrMatrix | undefined,
     for (let p = M.rowPtr[i]; p < M.rowPtr[i + 1]; p++) {
       if (componentOf[M.colIdx[p]] === componentOf[i]) continue;
       throw invalidOption(
-        `${flag(option)} does not apply: M joins the rows ${i + 1} and ${M.colIdx[p] + 1}, which A leaves apart.`,
+        `${flag('largestComponent')} does not apply: M joins the rows ${i + 1} and ${M.colIdx[p] + 1}, which A leaves apart.`,
       );
     }
   }
@@ -83,16 +80,13 @@ export function checkSeparable(components: Components, M: CsrMatrix | undefined,
 export function largestComponent(model: Model): Model {
   const components = model.laplacian?.components ?? new Components(model.A);
   if (components.count === 1) return model;
-  checkSeparable(components, model.M, 'largestComponent');
+  checkSeparable(components, model.M);
   const members = components.members(0);
   const size = `${count(members.length)} of ${count(model.A.n)} rows`;
   model.notes.push(`Kept the largest of ${count(components.count)} components: ${size}.`);
 
   const part = keepRows(model, members);
-  if (model.laplacian) {
-    const { nullVector } = model.laplacian;
-    part.laplacian = { components: new Components(part.A), nullVector: nullVector && gather(nullVector, members) };
-  }
+  if (model.laplacian) part.laplacian = { components: new Components(part.A) };
   if (model.placement || model.rows.labels) return part;
   const names = Array.from(members, (row) => model.rows.names?.[row] ?? String(row + 1));
   return { ...part, rows: { count: members.length, names } };

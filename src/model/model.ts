@@ -51,8 +51,6 @@ export interface Placement {
 
 export interface Laplacian {
   components: Components;
-  /** Each component's part of this vector is in the null space of A. Absent if it is constant. */
-  nullVector?: Float64Array;
 }
 
 /** The model with only some rows of its pencil. Vectors are zero on the others. */

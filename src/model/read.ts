@@ -4,12 +4,14 @@ import { findMeshFormat } from '../io/mesh/read.js';
 import { READ_OPTIONS, readGraph, readMatrixFile, readSource } from '../io/read.js';
 import { toPath, withSource } from '../io/source.js';
 import { flag } from '../io/words.js';
+import { findEntry } from '../linalg/assemble.js';
 import { checkCallOptions } from '../linalg/call-options.js';
+import type { CsrMatrix } from '../linalg/matrix.js';
 import { invalidOption } from '../linalg/values.js';
 import { withAddedNodesMarked } from './added-nodes.js';
 import { withoutFixed } from './fixed.js';
 import { galleryModel } from './gallery.js';
-import { checkSeparable, isLaplacian, largestComponent, surfaceModel, withGraphLaplacian } from './laplacians.js';
+import { isLaplacian, largestComponent, surfaceModel, withGraphLaplacian } from './laplacians.js';
 import { withMass } from './mass.js';
 import type { Model } from './model.js';
 import { withMesh } from './placement.js';
@@ -30,7 +32,7 @@ export interface ModelOptions extends Pick<ReadOptions, 'name' | 'format' | 'dec
   laplacian?: boolean | undefined;
   normalized?: boolean | undefined;
   largestComponent?: boolean | undefined;
-  /** The null space is to be skipped, so the file must be a graph, which gives its Laplacian, or a surface. */
+  /** The null space is to be skipped, so a graph or a pattern gives its Laplacian. */
   skipNull?: boolean | undefined;
 }
 
@@ -57,10 +59,8 @@ export async function readModel(path: string | URL, options: ModelOptions = {}):
   if ([file, mass, fixed, mesh].filter((path) => path === '-').length > 1) {
     throw invalidOption('Standard input can be read only once. Save it to a file.');
   }
-  if (fixed !== undefined && (options.largestComponent || options.skipNull)) {
-    throw invalidOption(
-      `${flag('fixed')} does not go with ${flag(options.skipNull ? 'skipNull' : 'largestComponent')}.`,
-    );
+  if (fixed !== undefined && options.largestComponent) {
+    throw invalidOption(`${flag('fixed')} does not go with ${flag('largestComponent')}.`);
   }
   // The mesh is quick to read, so its faults are found before the wait for the matrices.
   const elements = mesh === undefined ? undefined : await readElements(toPath(mesh), signal);
@@ -73,7 +73,6 @@ export async function readModel(path: string | URL, options: ModelOptions = {}):
   else if (model.M && model.format === 'calculix') model = withAddedNodesMarked(model);
   if (!isSurface) model = asGraphIfAsked(model, options);
   if (options.largestComponent) model = largestComponent(model);
-  if (options.skipNull && model.laplacian) checkSeparable(model.laplacian.components, model.M, 'skipNull');
   return fixed === undefined ? model : withoutFixed(model, toPath(fixed), signal);
 }
 
@@ -119,10 +118,17 @@ function asGraphIfAsked(model: Model, options: ModelOptions): Model {
   if (options.skipNull) {
     const isPattern = model.A.values.every((value) => value === 1);
     if (isGraph || isPattern || isLaplacian(model.A)) return withGraphLaplacian(model, 'plain');
-    throw invalidOption(
-      `--skip-null needs a graph or a mesh, whose null space is known. If ${model.name} holds the weights of a graph, add ${flag('laplacian')}. Otherwise ask for the values above a small shift.`,
-    );
+    if (lacksDiagonal(model.A)) {
+      throw invalidOption(
+        `${flag('skipNull')} needs a semidefinite matrix, and ${model.name} has no diagonal. If it holds the weights of a graph, add ${flag('laplacian')}.`,
+      );
+    }
   }
   if (isGraph) model.notes.push("This is the graph's adjacency matrix. Pass --laplacian for its Laplacian.");
   return model;
+}
+
+function lacksDiagonal(A: CsrMatrix): boolean {
+  for (let i = 0; i < A.n; i++) if (A.values[(A.complex ? 2 : 1) * findEntry(A, i, i)]) return false;
+  return true;
 }

@@ -20,6 +20,8 @@ export class Factors {
 
   /** The analysis of A + M for each choice of ordering, so that it is found without forming the sum. */
   readonly ofSum = new Map<Choice, Analysis>();
+  /** As in `Analysis`. */
+  uniformScale?: number;
 
   /** All that is made belongs to `job`. */
   constructor(private readonly job: Job) {}
@@ -35,6 +37,7 @@ export class Factors {
     const ordering = await this.ordering(B, choice);
     const analysis = this.analyses.get(ordering) ?? (await analyse(this.job, B, ordering));
     this.analyses.set(ordering, analysis);
+    analysis.uniformScale = this.uniformScale;
     return analysis;
   }
 }

@@ -15,7 +15,7 @@ import { holdsPattern, sum, withShifted } from './shifted.js';
  * change, in the direction that settles such a tie, so that it is not left to the rounding of the factorisation. The
  * same change gives a null vector of both A and M one sign at every x.
  */
-const TIE = 32 * Number.EPSILON;
+export const TIE = 32 * Number.EPSILON;
 
 /** Under constraints a zero pivot spoils the count, which is then made this much further off, up to the given tie. */
 const RETREAT = 30;

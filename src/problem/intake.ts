@@ -25,7 +25,9 @@ export interface LoadedMatrix {
 }
 
 /** Of a matrix or an operator. */
-export function checkShape({ n, complex }: { n: number; complex?: boolean }, name: string): void {
+export function checkShape({ m, n, complex }: Pick<SparseMatrix, 'm' | 'n' | 'complex'>, name: string): void {
+  if (m !== undefined && (!Number.isInteger(m) || m < 1))
+    throw invalidMatrix(`${name}.m must be a positive integer, not ${show(m)}.`);
   if (!Number.isInteger(n) || n < 1) throw invalidMatrix(`${name}.n must be a positive integer, not ${show(n)}.`);
   if (complex !== undefined && typeof complex !== 'boolean') {
     throw invalidMatrix(`${name}.complex must be true or false, not ${show(complex)}.`);
@@ -39,25 +41,24 @@ export function checkLayout(matrix: SparseMatrix, name: string): number {
     const hint =
       (matrix as unknown) instanceof Promise
         ? ' It is a promise: await it.'
-        : ' Build one with fromTriplets or readMatrix.';
+        : ' Build one with fromTriplets or readMatrix, or convert it with fromMlMatrix, fromMathjs or fromGraphology.';
     throw invalidMatrix(
       `${name} must be a matrix { n, rowPtr, colIdx, values } or an operator { n, apply }, not ${show(matrix)}.${hint}`,
     );
   }
-  const { n, rowPtr, colIdx, values, complex } = matrix;
+  const { n, m = n, rowPtr, colIdx, values, complex } = matrix;
   checkShape(matrix, name);
   for (const [key, list] of Object.entries({ rowPtr, colIdx, values })) {
     if (!isList(list)) throw invalidMatrix(`${name}.${key} must be an array or a typed array, not ${show(list)}.`);
   }
-  if (rowPtr.length !== n + 1) {
-    throw invalidMatrix(
-      `${name}.rowPtr has ${rowPtr.length} elements, where a square matrix with n = ${n} has ${n + 1}.`,
-    );
+  if (rowPtr.length !== m + 1) {
+    const shape = matrix.m === undefined ? `a square matrix with n = ${n}` : `a matrix with m = ${m} rows`;
+    throw invalidMatrix(`${name}.rowPtr has ${rowPtr.length} elements, where ${shape} has ${m + 1}.`);
   }
   if (Number(rowPtr[0]) !== 0) throw invalidMatrix(`${name}.rowPtr starts at ${show(rowPtr[0])}; CSR counts from 0.`);
-  const nonzeros = Number(rowPtr[n]);
+  const nonzeros = Number(rowPtr[m]);
   if (colIdx.length !== nonzeros) {
-    throw invalidMatrix(`${name}.rowPtr ends at ${show(rowPtr[n])}, but ${name}.colIdx has ${colIdx.length} elements.`);
+    throw invalidMatrix(`${name}.rowPtr ends at ${show(rowPtr[m])}, but ${name}.colIdx has ${colIdx.length} elements.`);
   }
   if (values.length !== (complex ? 2 : 1) * nonzeros) {
     const hint = values.length === 2 * nonzeros ? ' Set complex: true if it interleaves real and imaginary parts.' : '';
@@ -74,11 +75,18 @@ export async function loadMatrix(
   name: string,
   complex: boolean,
 ): Promise<LoadedMatrix> {
+  const { csr, unit, hermitian } = await loadRows(job, matrix, name, complex);
+  return { csr: hermitian ? csr : await makeHermitian(job, csr, name, unit), unit };
+}
+
+/** The same for a matrix of any shape and symmetry. The n of `csr` counts its rows. */
+export async function loadRows(job: Job, matrix: SparseMatrix, name: string, complex: boolean) {
   const nonzeros = checkLayout(matrix, name);
+  const { n, m = n } = matrix;
   let csr: Csr = {
-    n: matrix.n,
+    n: m,
     complex,
-    rowPtr: job.uncleared(Int32Array, matrix.n + 1),
+    rowPtr: job.uncleared(Int32Array, m + 1),
     colIdx: job.uncleared(Int32Array, nonzeros),
     values: complex ? job.f64(2 * nonzeros) : job.uncleared(Float64Array, nonzeros),
   };
@@ -91,12 +99,12 @@ export async function loadMatrix(
   if (found.unsorted) {
     await job.pause();
     csr = sorted(job, csr);
-    found = inspect(job, csr, name);
+    found = inspect(job, csr, name, { ...csr, m, n });
   }
   const unit = unitFor(found.largest);
   if (unit !== 1) job.run(kernels.scaleValues, ...pieces(csr.values.length, 8192), csr.values, 1 / unit);
   await job.pause();
-  return { csr: found.hermitian ? csr : await makeHermitian(job, csr, name, unit), unit };
+  return { csr, unit, hermitian: found.hermitian };
 }
 
 async function copyIndices(job: Job, list: SparseMatrix['colIdx'], target: Int32Array, label: string): Promise<void> {
@@ -141,9 +149,10 @@ interface Inspection {
   hermitian: boolean;
 }
 
-/** `given` supplies the user's own index for a message. */
-function inspect(job: Job, csr: Csr, name: string, given: SparseMatrix = csr): Inspection {
-  const { n, complex, rowPtr, colIdx, values } = csr;
+/** `given` supplies the shape, and the user's own index for a message. */
+function inspect(job: Job, csr: Csr, name: string, given: SparseMatrix): Inspection {
+  const { complex, rowPtr, colIdx, values } = csr;
+  const { n } = given;
   const { count, bounds } = rowChunks(job, rowPtr);
   const findings = job.f64(5 * count);
   job.run(kernels.inspectRows, count, bounds, n, complex, rowPtr, colIdx, values, findings);
@@ -155,7 +164,7 @@ function inspect(job: Job, csr: Csr, name: string, given: SparseMatrix = csr): I
     const infinite = findings[5 * c + 1];
     if (outside >= 0) {
       const j = Number(given.colIdx[outside]);
-      const hint = j === n ? ' Indices count from 0.' : j > n ? ' The matrix must be square.' : '';
+      const hint = j === n ? ' Indices count from 0.' : j > n && !given.m ? ' The matrix must be square.' : '';
       throw invalidMatrix(`${name}: column index ${j} in row ${rowOf(outside)} is out of range for n = ${n}.${hint}`);
     }
     if (infinite >= 0) {

@@ -27,6 +27,12 @@ export function sizeOf(A: Matrix, M?: Matrix, names = ['A', 'M']): Size {
   const entries = (matrix: Matrix, name: string) =>
     isOperator(matrix) ? checkOperator(matrix, name) : checkLayout(matrix, name);
   const nonzeros: Size['nonzeros'] = [entries(A, names[0]), M === undefined ? 0 : entries(M, names[1])];
+  for (const [j, matrix] of [A, M].entries()) {
+    if (!matrix || !('m' in matrix) || (matrix.m ?? matrix.n) === matrix.n) continue;
+    throw invalidMatrix(
+      `${names[j]} is ${matrix.m} x ${matrix.n}, so it has no eigenvalues. svds finds its singular values.`,
+    );
+  }
   if (M && M.n !== A.n) {
     throw invalidMatrix(`the sizes differ: ${names[0]} is ${A.n} x ${A.n}, and ${names[1]} is ${M.n} x ${M.n}.`);
   }

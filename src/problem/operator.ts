@@ -39,9 +39,9 @@ const LEAST_ROWS = 512;
 const MAX_CHUNKS = 1024;
 
 export function isOperator(matrix: unknown): matrix is CallbackOperator | TeamOperator {
-  return (
-    typeof matrix === 'object' && matrix !== null && !('rowPtr' in matrix) && ('apply' in matrix || 'module' in matrix)
-  );
+  if (typeof matrix !== 'object' || matrix === null) return false;
+  // A Matrix of ml-matrix has an `apply` of another meaning.
+  return !('rowPtr' in matrix || 'to2DArray' in matrix) && ('apply' in matrix || 'module' in matrix);
 }
 
 /** Checks what needs no product, and returns the number of entries that it counts as. */

@@ -8,12 +8,27 @@ import { invalidMatrix } from '../linalg/values.js';
 /** Asymmetry up to this share of sqrt|a_ii a_jj|, or of the entry, is rounding. */
 export const ASYMMETRY_ROUNDING = 1e-10;
 
+/** The same for entries that were computed in float32. */
+const SINGLE_ROUNDING = 2 ** -21;
+
+/** Whether all are float32 numbers, and some use its last bits for a fraction: whole numbers and halves are exact. */
+function areRoundedSingles(values: Float64Array): boolean {
+  const isRounded = (value: number) => !Number.isInteger(value) && Math.fround(17 * value) !== 17 * value;
+  return values.every((value) => Math.fround(value) === value) && values.some(isRounded);
+}
+
 /** Averages rounding away, in place if the pattern is symmetric, and refuses anything more. Messages show `unit` times an entry. */
-export async function makeHermitian(job: Job, csr: Csr, name: string, unit: number): Promise<Csr> {
+export async function makeHermitian(
+  job: Job,
+  csr: Csr,
+  name: string,
+  unit: number,
+  rounding = areRoundedSingles(csr.values) ? SINGLE_ROUNDING : ASYMMETRY_ROUNDING,
+): Promise<Csr> {
   const { complex, rowPtr, colIdx, values } = csr;
   const { count, bounds } = rowChunks(job, rowPtr);
   const findings = job.f64(5 * count);
-  job.run(kernels.symmetrize, count, bounds, complex, rowPtr, colIdx, values, ASYMMETRY_ROUNDING, findings);
+  job.run(kernels.symmetrize, count, bounds, complex, rowPtr, colIdx, values, rounding, findings);
   let worst = 0;
   let balance = 0;
   let unmatched = 0;
@@ -32,9 +47,9 @@ export async function makeHermitian(job: Job, csr: Csr, name: string, unit: numb
     await job.pause();
     const padded = withMirroredPattern(csr);
     job.free(rowPtr, colIdx, values);
-    return makeHermitian(job, uploadCsr(job, padded), name, unit);
+    return makeHermitian(job, uploadCsr(job, padded), name, unit, rounding);
   }
-  if (difference <= ASYMMETRY_ROUNDING) return csr;
+  if (difference <= rounding) return csr;
   const entry = (row: number, column: number) => {
     const p = colIdx.indexOf(column, rowPtr[row]);
     const [re, im] = complex ? [values[2 * p], values[2 * p + 1]] : [values[p], 0];

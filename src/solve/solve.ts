@@ -5,6 +5,7 @@ import { partOf, type SolveOptions } from '../options.js';
 import type { Model } from '../problem/model.js';
 import type { Result } from '../result.js';
 import { chooseTransform } from '../transforms/choose.js';
+import { withoutNull } from '../transforms/components.js';
 import type { Proof, Transform } from '../transforms/transform.js';
 import { conclude, notConverged } from './conclude.js';
 import { Monitor, Unfinished } from './monitor.js';
@@ -13,7 +14,8 @@ export async function solve(job: Job, problem: Problem, options: SolveOptions): 
   job.meter.enter('input');
   const model = await problem.model(partOf(options) === 'largest' ? -1 : 1);
   const monitor = new Monitor(job, options, model.pencil);
-  return complete(monitor, model, await chooseTransform(monitor, problem, model));
+  const choose = options.skipNull ? withoutNull : chooseTransform;
+  return complete(monitor, model, await choose(monitor, problem, model, solve));
 }
 
 export async function complete(monitor: Monitor, model: Model, transform: Transform): Promise<Result> {

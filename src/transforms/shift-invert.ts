@@ -73,7 +73,7 @@ export class ShiftInvert implements Transform {
     for (let cell = await this.gap(); cell; cell = await this.gap()) {
       this.monitor.requireSteps();
       if (this.barren > BARREN_POLES) throw new Unfinished('stalled');
-      await this.close(cell);
+      await this.fill(cell);
     }
   }
 
@@ -105,6 +105,10 @@ export class ShiftInvert implements Transform {
     const { pairs, target } = this.slicing;
     const { vectors, measures } = pairs;
     return { vectors, measures, order: target.select().sort((i, j) => measures[i].value - measures[j].value) };
+  }
+
+  close(): void {
+    this.release();
   }
 
   private get lacking(): number {
@@ -139,7 +143,12 @@ export class ShiftInvert implements Transform {
     if (lacking > 0 && available < monitor.k) {
       const shift =
         Number.isFinite(target.centre) && target.centre > this.limits[0] ? monitor.options.shift : undefined;
-      throw tooFew(monitor.k, available, target.side * Math.sign(model.valueUnit), shift);
+      throw tooFew(
+        monitor.k,
+        available,
+        target.side * Math.sign(model.valueUnit),
+        monitor.options.skipNull ? 0 : shift,
+      );
     }
     const distance = (cell: Cell) => {
       const { near, found } = this.seenFromCentre(cell);
@@ -172,7 +181,7 @@ export class ShiftInvert implements Transform {
   }
 
   /** Runs at the present pole if that lies at the cell, and else at a new one. */
-  private async close(cell: Cell): Promise<void> {
+  private async fill(cell: Cell): Promise<void> {
     const { monitor, slice, lacking } = this;
     const { census, pairs, target } = this.slicing;
     const { pencil } = census.shifts.model;

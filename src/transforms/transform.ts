@@ -11,6 +11,8 @@ export interface Transform {
   certify(): Promise<Proof | undefined>;
   /** The wanted pairs so far, measured on the caller's own A and M. */
   back(): Promise<Found>;
+  /** Frees its factor before the solve ends, for a caller that goes on with another transform. */
+  close?(): void;
 }
 
 /** `first`, until it throws something for which `second` has another transform. */

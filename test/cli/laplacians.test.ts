@@ -77,7 +77,7 @@ test('--skip-null takes a Laplacian as it is, and refuses more pairs than there 
   expectValues((await solve(L, '--skip-null')).values, [4]);
   expect(await lowmode(['solve', L, '--skip-null', '-k', 2])).toMatchObject({
     code: 2,
-    stderr: expect.stringContaining('have 1 nonzero eigenvalue'),
+    stderr: expect.stringContaining('is only 1 nonzero eigenvalue'),
   });
 });
 
@@ -105,6 +105,6 @@ test('a mesh of two parts, with a stray vertex and a flat face, gives the modes 
   expect(notes).toMatch(/1 triangle without an area.*1 vertex that no triangle uses/s);
   const mode = Buffer.from(/mode_3[^>]*>([^<]*)/.exec(readFileSync(vectors, 'utf8'))[1], 'base64');
   const entries = [...new Float64Array(Uint8Array.from(mode).buffer, 8)];
-  expect([entries[0], ...entries.slice(4)]).toEqual([0, 0, 0, 0]);
+  expect(Math.hypot(entries[0], ...entries.slice(4))).toBeLessThan(1e-12);
   expect(Math.hypot(...entries) ** 2).toBeCloseTo(48 / Math.sqrt(3), 8);
 });

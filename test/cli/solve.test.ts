@@ -115,7 +115,7 @@ test.each([
   [[BOX, '--methd', 'tpcga'], /Did you mean --method/],
   [[BOX, '--method', 'tpgca'], /tpcga/],
   [[BOX, '--ordering', 'amd'], /needs --preconditioner/],
-  [[BOX, '--skip-null'], /needs a graph or a mesh/],
+  [[BOX, '--skip-null', '--which', 'largest'], /does not go with --which/],
   [[BOX, '--mass', small], /690 rows and .* has 2/],
   [[BOX, '--vectors', 'modes.vtu'], /modes of a mesh/],
   [[BOX, '--start', save('1\n2\n3\n', 'short.csv')], /have 3 rows, and the problem has 690/],

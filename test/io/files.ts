@@ -18,10 +18,10 @@ export const read = (content, options = {}) => readMatrixFile(save(content), opt
 export const readDense = async (content, options = {}) => toDense((await read(content, options)).matrix);
 
 /** Rows of numbers; complex rows interleave their parts. */
-export function toDense({ n, rowPtr, colIdx, values, complex }) {
+export function toDense({ n, m = n, rowPtr, colIdx, values, complex }) {
   const width = complex ? 2 : 1;
-  const dense = Array.from({ length: n }, () => new Array(width * n).fill(0));
-  for (let i = 0; i < n; i++) {
+  const dense = Array.from({ length: m }, () => new Array(width * n).fill(0));
+  for (let i = 0; i < m; i++) {
     for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) {
       for (let part = 0; part < width; part++) dense[i][width * colIdx[p] + part] += values[width * p + part];
     }

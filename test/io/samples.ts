@@ -198,6 +198,67 @@ export const CLOSED = {
   'petsc, dense': join(i32(1211216, 3, 3, -1).swap32(), f64(...SAMPLE.flat()).swap64()),
 };
 
+/** [1.5 0 3; 0 -2 4] in each format that can hold it. */
+export const WIDE = (() => {
+  const [pointers, rows, values, byColumns] = [
+    [0, 1, 2, 4],
+    [0, 1, 0, 1],
+    [1.5, -2, 3, 4],
+    [1.5, 0, 0, -2, 3, 4],
+  ];
+  const triplets = '1 1 1.5\n2 2 -2\n1 3 3\n2 3 4\n';
+  const integers = (...list) => npy('<i4', `${list.length},`, i32(...list));
+  const sparse = (layout, members, data = npy('<f8', '4,', f64(...values))) =>
+    zip({ 'format.npy': npy('|S3', '', join(layout)), 'shape.npy': integers(2, 3), 'data.npy': data, ...members });
+  const variable = (kind, ...parts) =>
+    mat(element(14, join(element(6, i32(kind, 0)), element(5, i32(2, 3)), element(1, 'X'), ...parts)));
+  const column = (j, i, ...list) =>
+    `${eights(j, i, list.length)}\n${list.map((x) => x.toFixed(9).padStart(16)).join('')}\n`;
+  return {
+    'matrix-market, coordinate': `%%MatrixMarket matrix coordinate real general\n2 3 4\n${triplets}`,
+    'matrix-market, array': `%%MatrixMarket matrix array real general\n2 3\n${byColumns.join('\n')}\n`,
+    'harwell-boeing': 'title\n 3 1 1 1\nRRA 2 3 4 0\n(4I2) (4I2) (4F5.1)\n 1 2 3 5\n 1 2 1 2\n  1.5 -2.0  3.0  4.0\n',
+    'npy, by rows': npy('<f8', '2, 3', f64(1.5, 0, 3, 0, -2, 4)),
+    'npy, by columns': npy('<f8', '2, 3', f64(...byColumns), 'True'),
+    'npz, dense': zip({ 'X.npy': npy('<f8', '2, 3', f64(...byColumns), 'True'), 'y.npy': integers(0, 1) }),
+    'npz, csc': sparse('csc', { 'indptr.npy': integers(...pointers), 'indices.npy': integers(...rows) }),
+    'npz, csr': sparse(
+      'csr',
+      { 'indptr.npy': integers(0, 2, 4), 'indices.npy': integers(0, 2, 1, 2) },
+      npy('<f8', '4,', f64(1.5, 3, -2, 4)),
+    ),
+    'npz, coo': sparse('coo', { 'row.npy': integers(...rows), 'col.npy': integers(0, 1, 2, 2) }),
+    'npz, dia': sparse(
+      'dia',
+      { 'offsets.npy': integers(0, 1, 2) },
+      npy('<f8', '3, 3', f64(1.5, -2, 9, 9, 0, 4, 9, 9, 3)),
+    ),
+    'npz, bsr': sparse(
+      'bsr',
+      { 'indptr.npy': integers(0, 3), 'indices.npy': integers(0, 1, 2) },
+      npy('<f8', '3, 2, 1', f64(...byColumns)),
+    ),
+    'matlab, full': variable(6, element(9, f64(...byColumns))),
+    'matlab, sparse': variable(5, element(5, i32(...rows)), element(5, i32(...pointers)), element(9, f64(...values))),
+    'matlab-4, full': join(i32(0, 2, 3, 0, 2), 'X\0', f64(...byColumns)),
+    'matlab-4, sparse': join(i32(2, 5, 3, 0, 2), 'X\0', f64(1, 2, 1, 2, 2, 1, 2, 3, 3, 3, ...values, 0)),
+    'matlab-7.3': matHdf5((file) =>
+      file
+        .create_dataset({ name: 'X', data: Float64Array.from(byColumns), shape: [3, 2] })
+        .create_attribute('MATLAB_class', 'double'),
+    ),
+    petsc: join(i32(1211216, 2, 3, 4, 2, 2, 0, 2, 1, 2).swap32(), f64(1.5, 3, -2, 4).swap64()),
+    output4: `${eights(3, 2, 2, 2)}X       1P,5E16.9\n${column(1, 1, 1.5)}${column(2, 2, -2)}${column(3, 1, 3, 4)}${column(4, 1, 1)}`,
+    nastran: 'DMIG,X,0,9,1,,,,3\nDMIG,X,1,0,,7,1,1.5\nDMIG,X,2,0,,7,2,-2.\nDMIG,X,3,0,,7,1,3.,,\n,7,2,4.\n',
+    'octave, sparse': `# name: X\n# type: sparse matrix\n# nnz: 4\n# rows: 2\n# columns: 3\n${triplets}`,
+    'octave, full': '# name: X\n# type: matrix\n# rows: 2\n# columns: 3\n 1.5 0 3\n 0 -2 4\n',
+    'triplets, with a header': `row col value\n${triplets}`,
+    'dense, bare': '1.5,0,3\n0,-2,4\n',
+    'dense, with numbered rows and a class': 'Id;a;b;c;class\n1;1,5;0;3;x\n2;0;-2;4;y\n',
+    'dense, with numbered columns': '0,1,2\n1.5,0,3\n0,-2,4\n',
+  };
+})();
+
 export const SAMPLES = {
   ...CLOSED,
   'matrix-market, coordinate': MATRIX_MARKET,

@@ -66,7 +66,7 @@ test.each([
   [() => fromTriplets(2, [0], [1], [1], { symmetric: true }), /unknown option 'symmetric'/],
   [() => fromDense([]), /list of rows/],
   [() => fromDense([1, 2]), /row 0 is 1/],
-  [() => fromDense([[1, 2], [3]]), /not square.*row 1 has 1/],
+  [() => fromDense([[1, 2], [3]]), /row 1 has 1 entries, and row 0 has 2/],
   [() => fromDense([[1 / 0]]), /rows\[0\]\[0\] is Infinity/],
 ])('bad input is named: %#', (build, message) => {
   expect(build).toThrow(message);

@@ -33,7 +33,7 @@ export const abaqusElement: Format = {
     if (side !== n || !Number.isInteger(n)) {
       throw source.error(`its ${values.length} values do not fill the element's matrix: it is truncated or damaged`);
     }
-    checkShape(source.name, n, n, values.length);
+    checkShape(source.name, [n, n], values.length);
     const entries = new Entries(source.name);
     for (let j = 0, k = 0; j < n; j++) {
       for (let i = 0; i < (element.isSymmetric ? j + 1 : n); i++, k++)

@@ -29,7 +29,7 @@ export const harwellBoeing: Format = {
   name: 'harwell-boeing',
   kind: 'text',
   matches: (head) => /^.*\r?\n[ \d]+\r?\n[rcpiq][suhzr][ae] +\d+ +\d+ +\d/i.test(head),
-  async read(source): Promise<Content> {
+  async read(source, options): Promise<Content> {
     const lines = new Lines(source);
     const headerLine = async () => {
       const text = await lines.next('latin1');
@@ -39,15 +39,15 @@ export const harwellBoeing: Format = {
     await headerLine();
     const rightHandSideLines = Number((await headerLine()).split(/\s+/)[4] ?? 0);
     const [type, ...sizes] = (await headerLine()).split(/\s+/);
-    const [n, cols, count] = sizes.map(Number);
-    if (!/^[rcpiq][suhzr][ae]$/.test(type) || ![n, cols, count].every((size) => Number.isInteger(size) && size >= 0)) {
+    const [m, n, count] = sizes.map(Number);
+    if (!/^[rcpiq][suhzr][ae]$/.test(type) || ![m, n, count].every((size) => Number.isInteger(size) && size >= 0)) {
       throw lines.error('this line must give a type such as RSA, and the numbers of rows, columns and entries');
     }
     if (type[2] === 'e')
       throw lines.error(`the type ${type.toUpperCase()} holds unassembled elements. Export the assembled matrix`);
     if (type[0] === 'q')
       throw lines.error(`the type ${type.toUpperCase()} keeps its values in another file. Export them with the matrix`);
-    checkShape(lines.place, n, cols, count);
+    checkShape(lines.place, [m, n], count, options);
 
     const descriptors = ((await headerLine()).match(/\((?:[^()]|\([^()]*\))*\)/g) ?? []).slice(
       0,
@@ -68,7 +68,11 @@ export const harwellBoeing: Format = {
           ? interleavedNumbers(await readSection(lines, 'values', 2 * count, formats[2]))
           : realNumbers(await readSection(lines, 'values', count, formats[2]));
     await source.skip();
-    return fromCompressed(source.name, { n, by: 'column', base: 1, pointers, indices, values }, SYMMETRIES[type[1]]);
+    return fromCompressed(
+      source.name,
+      { sides: [m, n], by: 'column', base: 1, pointers, indices, values },
+      SYMMETRIES[type[1]],
+    );
   },
 };
 

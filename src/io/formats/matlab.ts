@@ -52,7 +52,7 @@ export const matlab: Format = {
   kind: 'binary',
   named: true,
   matches: (_, source) => source.startsWith('\0\x01IM', 124) || source.startsWith('\x01\0MI', 124),
-  async read(source, { name }): Promise<Content> {
+  async read(source, options): Promise<Content> {
     const bytes = await source.read();
     const context = { place: source.name, littleEndian: source.startsWith('IM', 126) };
     const unpacker = new Unpacker(source.name, bytes.length);
@@ -63,7 +63,7 @@ export const matlab: Format = {
       if (element?.type === MATRIX)
         for (const variable of findVariables(context, element.data)) variables.push(variable);
     }
-    return buildVariable(source, variables, name);
+    return buildVariable(source, variables, options);
   },
 };
 
@@ -135,12 +135,12 @@ function* findVariables(context: Context, bytes: Buffer, path?: string, depth = 
     const readValues = (real: Element) =>
       flags & COMPLEX_FLAG ? splitNumbers(numbers(real), numbers(next())) : realNumbers(numbers(real));
     const build = (place: string) => {
-      if (kind !== SPARSE) return { matrix: fromFull(place, rows, 'column', readValues(next())) };
+      if (kind !== SPARSE) return { matrix: fromFull(place, [rows, cols], 'column', readValues(next())) };
       const [indices, pointers, stored] = [numbers(next()), numbers(next()), next()];
       // MATLAB tags the values of a logical sparse matrix as doubles, but stores a byte each.
-      const areBytes = flags & LOGICAL_FLAG && stored.data.length < 8 * pointers[rows];
+      const areBytes = flags & LOGICAL_FLAG && stored.data.length < 8 * pointers[cols];
       const values = areBytes ? realNumbers(stored.data) : readValues(stored);
-      return fromCompressed(place, { n: rows, by: 'column', base: 0, pointers, indices, values });
+      return fromCompressed(place, { sides: [rows, cols], by: 'column', base: 0, pointers, indices, values });
     };
     yield { name, rows, cols, build };
   }

@@ -24,7 +24,7 @@ export const matlab4: Format = {
   kind: 'binary',
   named: true,
   matches: (head, source) => parseHeader(source.head) !== undefined && /^[A-Za-z]\w*\0/.test(head.slice(HEADER_BYTES)),
-  async read(source, { name }): Promise<Content> {
+  async read(source, options): Promise<Content> {
     const bytes = await source.read();
     const variables: Variable[] = [];
     for (let at = 0; at < bytes.length; ) {
@@ -40,7 +40,7 @@ export const matlab4: Format = {
         variables.push(sparseVariable(label, header, numbers()));
       at += HEADER_BYTES + nameLength + length;
     }
-    return buildVariable(source, variables, name);
+    return buildVariable(source, variables, options);
   },
 };
 
@@ -60,7 +60,7 @@ function fullVariable(name: string, { rows, cols, complex }: Header, read: () =>
   const build = (place: string) => {
     const numbers = read();
     const values = complex ? splitNumbers(numbers, numbers.subarray(rows * cols)) : realNumbers(numbers);
-    return { matrix: fromFull(place, rows, 'column', values) };
+    return { matrix: fromFull(place, [rows, cols], 'column', values) };
   };
   return { name, rows, cols, build };
 }
@@ -74,6 +74,6 @@ function sparseVariable(name: string, { rows: height, cols: width }: Header, tab
     name,
     rows,
     cols,
-    build: (place) => ({ matrix: fromCoordinates(place, rows, 1, [column(0), column(1)], values) }),
+    build: (place) => ({ matrix: fromCoordinates(place, [rows, cols], 1, [column(0), column(1)], values) }),
   };
 }

@@ -27,7 +27,7 @@ async function read({ place, bytes, options }: Task): Promise<Content> {
   const search = new Search(new Unpacker(place, bytes.length));
   const names = file.keys().filter((key) => !key.startsWith('#'));
   const variables = names.flatMap((key) => search.variables(file.get(key), key, 0));
-  return buildVariable(await Source.of(place, Buffer.alloc(0)), variables, options.name);
+  return buildVariable(await Source.of(place, Buffer.alloc(0)), variables, options);
 }
 
 function refusal(error: unknown): Answer {
@@ -62,7 +62,9 @@ class Search {
       return cells.flatMap((cell, k) => this.variables(item.dereference(cell), `${name}{${k + 1}}`, depth + 1));
     }
     if (!/^(double|single|logical|u?int\d+)$/.test(kind)) return [];
-    return [{ name, rows, cols, build: (place) => ({ matrix: fromFull(place, rows, 'column', this.values(item)) }) }];
+    return [
+      { name, rows, cols, build: (place) => ({ matrix: fromFull(place, [rows, cols], 'column', this.values(item)) }) },
+    ];
   }
 
   private sparse(group: Group, name: string, rows: number): Variable {
@@ -72,7 +74,14 @@ class Search {
     );
     const build = (place: string) => {
       const [pointers, indices] = [this.numbers(jc), this.numbers(ir)];
-      return fromCompressed(place, { n: rows, by: 'column', base: 0, pointers, indices, values: this.values(data) });
+      return fromCompressed(place, {
+        sides: [rows, pointers.length - 1],
+        by: 'column',
+        base: 0,
+        pointers,
+        indices,
+        values: this.values(data),
+      });
     };
     return { name, rows, cols: (jc?.metadata.total_size ?? 1) - 1, build };
   }

@@ -43,12 +43,12 @@ export const matrixMarket: Format = {
   name: 'matrix-market',
   kind: 'text',
   matches: (head) => BANNER.test(head) || /^%%.* matrix +(coordinate|array) /i.test(head),
-  async read(source): Promise<Content> {
+  async read(source, options): Promise<Content> {
     const lines = new Lines(source);
     const header = await readHeader(lines);
-    checkShape(lines.place, header.rows, header.cols, header.count);
+    checkShape(lines.place, [header.rows, header.cols], header.count, options);
     const entries = header.layout === 'array' ? await readDense(lines, header) : await readCoordinates(lines, header);
-    return entries.toMatrix(header.rows, header.symmetry);
+    return entries.toShape([header.rows, header.cols], header.symmetry);
   },
 };
 
@@ -157,7 +157,7 @@ export async function* readCoordinateBlocks(lines: Lines, header: Header): Async
 }
 
 /** The hot loop: takes lines from the block for as long as they are plain, valid entries and there is room. */
-function scanPlainEntries(lines: Lines, { rows: n, width }: Header, entries: Entries): void {
+function scanPlainEntries(lines: Lines, { rows: m, cols: n, width }: Header, entries: Entries): void {
   const { view, end } = lines;
   const { rows, cols, values } = entries;
   // Nothing follows the loop: code that has not run when V8 compiles the loop would discard that work at every block.
@@ -167,7 +167,7 @@ function scanPlainEntries(lines: Lines, { rows: n, width }: Header, entries: Ent
     if (!isBlank(view.getUint8(at++))) return;
     while (isBlank(view.getUint8(at))) at++;
     at = scanIndex(view, at, cols, k);
-    if (--rows[k] < 0 || rows[k] >= n || --cols[k] < 0 || cols[k] >= n) return;
+    if (--rows[k] < 0 || rows[k] >= m || --cols[k] < 0 || cols[k] >= n) return;
     let byte = view.getUint8(at);
     if (width === 0) values[k] = 1;
     for (let part = 0; part < width; part++) {
@@ -200,10 +200,10 @@ function readAnyEntry(lines: Lines, header: Header, entries: Entries): void {
     throw lines.error(`an entry is ${2 + header.width} numbers (${wanted}), but this line has ${words.length}`);
   }
   const [i, j, real = 1, imaginary = 0] = words.map((word) => toNumber(lines, word));
-  for (const [what, index] of [['row', i] as const, ['column', j] as const]) {
+  for (const [what, index, most] of [['row', i, header.rows] as const, ['column', j, header.cols] as const]) {
     if (index === 0) throw lines.error(`${what} index 0; Matrix Market counts from 1`);
     if (!Number.isInteger(index)) throw lines.error(`${what} index ${index} is not a whole number`);
-    if (index < 1 || index > header.rows) throw lines.error(`${what} index ${index} is outside 1 to ${header.rows}`);
+    if (index < 1 || index > most) throw lines.error(`${what} index ${index} is outside 1 to ${most}`);
   }
   entries.add(i - 1, j - 1, real, imaginary);
 }

@@ -13,6 +13,9 @@ import { fileError, type Source } from '../source.js';
 const SQUARE = 1;
 const SYMMETRIC = 6;
 
+/** More than a grid point has. */
+const COMPONENTS = 8;
+
 const NO_MATRIX =
   'it is NASTRAN bulk data without a DMIG matrix. Add PARAM,EXTOUT,DMIGPCH and run NASTRAN, which punches KAAX and MAAX to JOB.pch. Then: lowmode solve JOB.pch --name KAAX --mass-name MAAX --mesh JOB.bdf';
 
@@ -24,6 +27,8 @@ interface Matrix {
   columns: number;
   pairs: LabelSet;
   entries: Entries;
+  /** Of a rectangular matrix: the GJ and CJ of each entry, as one number. */
+  columnKeys: number[];
 }
 
 export const nastran: Format = {
@@ -31,11 +36,12 @@ export const nastran: Format = {
   kind: 'text',
   named: true,
   matches: isBulkData,
-  async read(source, { name, signal }): Promise<Content> {
+  async read(source, { name, signal, rectangular }): Promise<Content> {
     const matrices = await readMatrices(source, signal);
     if (matrices.length === 0) throw source.error(NO_MATRIX);
-    const matrix = pickByName(source, name === undefined ? matrices.filter(isSquare) : matrices, name);
+    const matrix = pickByName(source, name === undefined && !rectangular ? matrices.filter(isSquare) : matrices, name);
     const { pairs, entries, columns } = matrix;
+    if (!isSquare(matrix) && rectangular) return asRectangular(source, matrix);
     if (!isSquare(matrix))
       throw source.error(`the matrix ${quote(matrix.name)} is not square: its form is ${matrix.form}`);
     const notes: string[] = [];
@@ -52,7 +58,7 @@ export const nastran: Format = {
           `${columns - pairs.size} of the ${columns} rows of ${quote(matrix.name)} are empty and were left out.`,
         );
     }
-    checkShape(source.name, pairs.size, pairs.size, entries.count);
+    checkShape(source.name, [pairs.size, pairs.size], entries.count);
     const labels = pairs.sort(entries);
     const content = entries.toMatrix(pairs.size, matrix.form === SYMMETRIC ? 'symmetric' : 'general');
     return { ...content, labels, notes: [...notes, ...(content.notes ?? [])] };
@@ -61,6 +67,18 @@ export const nastran: Format = {
 
 function isSquare({ form }: Matrix): boolean {
   return form === SQUARE || form === SYMMETRIC;
+}
+
+/** GJ is the number of a column where NCOL has room for all. Otherwise the columns go in the order of GJ and CJ. */
+function asRectangular(source: Source, { pairs, entries, columns, columnKeys }: Matrix): Content {
+  const keys = [...new Set(columnKeys)].sort((a, b) => a - b);
+  const areNumbers = keys.every((key) => key % COMPONENTS === 0 && key > 0 && key <= COMPONENTS * columns);
+  const places = new Map(keys.map((key, place) => [key, areNumbers ? key / COMPONENTS - 1 : place]));
+  const sides = [pairs.size, Math.max(columns, keys.length)] as const;
+  checkShape(source.name, sides, entries.count, { rectangular: true });
+  const labels = pairs.sort(entries);
+  entries.cols.set(columnKeys.map((key) => places.get(key) ?? 0));
+  return { ...entries.toShape(sides), labels };
 }
 
 async function readMatrices(source: Source, signal?: AbortSignal): Promise<Matrix[]> {
@@ -76,7 +94,7 @@ async function readMatrices(source: Source, signal?: AbortSignal): Promise<Matri
     else {
       const [form, type, polar, columns] = [2, 3, 5, 7].map((k) => numberAt(card, k, 0));
       const entries = new Entries(source.name, type >= 3, 0);
-      matrices.set(name, { name, form, isPolar: polar > 0, columns, pairs: new LabelSet(), entries });
+      matrices.set(name, { name, form, isPolar: polar > 0, columns, pairs: new LabelSet(), entries, columnKeys: [] });
     }
   });
   // Bulk data may come in any order.
@@ -104,6 +122,7 @@ function addColumn(matrix: Matrix, card: Card): void {
     const phase = (b * Math.PI) / 180;
     if (matrix.isPolar && entries.complex) entries.add(index(k), j, a * Math.cos(phase), a * Math.sin(phase));
     else entries.add(index(k), j, a, b);
+    if (!isSquare(matrix)) matrix.columnKeys.push(COMPONENTS * numberAt(card, 1) + numberAt(card, 2, 0));
     count++;
   }
   if (count === 0) throw fileError(card.place, 'this column has no entries: the file is truncated or damaged');

@@ -2,7 +2,7 @@
 import { cut, decodeNumbers, isNumberType } from '../binary.js';
 import { fromFull, interleavedNumbers, type Numbers, realNumbers } from '../compressed.js';
 import { quote } from '../decimal.js';
-import { type Content, checkShape, type Format } from '../format.js';
+import { type Content, checkShape, type Format, type ReadOptions } from '../format.js';
 import { fileError } from '../source.js';
 
 export const NPY_MAGIC = '\x93NUMPY';
@@ -22,7 +22,7 @@ export const npy: Format = {
   name: 'npy',
   kind: 'binary',
   matches: (head) => head.startsWith(NPY_MAGIC),
-  read: async (source) => denseMatrix(source.name, parseNpy(source.name, await source.read())),
+  read: async (source, options) => denseMatrix(source.name, parseNpy(source.name, await source.read()), options),
 };
 
 export function parseNpy(place: string, bytes: Buffer): NpyArray {
@@ -64,12 +64,13 @@ export function npyNumbers(place: string, array: NpyArray): Numbers {
   return (array.descr[1] === 'c' ? interleavedNumbers : realNumbers)(npyParts(place, array));
 }
 
-export function denseMatrix(place: string, array: NpyArray): Content {
+export function denseMatrix(place: string, array: NpyArray, options: ReadOptions): Content {
   const values = npyNumbers(place, array);
   if (array.shape.length !== 2)
     throw fileError(place, `it is an array of shape (${array.shape.join(', ')}), not a matrix`);
-  checkShape(place, array.shape[0], array.shape[1], 0);
-  return { matrix: fromFull(place, array.shape[0], array.fortranOrder ? 'column' : 'row', values) };
+  const [m, n] = array.shape;
+  checkShape(place, [m, n], 0, options);
+  return { matrix: fromFull(place, [m, n], array.fortranOrder ? 'column' : 'row', values) };
 }
 
 /** What precedes the data of an array in Fortran order. */

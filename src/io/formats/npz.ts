@@ -3,7 +3,7 @@ import type { CsrMatrix } from '../../linalg/matrix.js';
 import { checkIndex, checkPointers, fromCompressed, fromCoordinates, type Numbers } from '../compressed.js';
 import { quote } from '../decimal.js';
 import { Entries } from '../entries.js';
-import { type Content, checkShape, type Format, pickByName, refuseName } from '../format.js';
+import { type Content, checkShape, type Format, pickByName, type ReadOptions, refuseName } from '../format.js';
 import { fileError, Source } from '../source.js';
 import { listZip, type ZipMember } from '../zip.js';
 import { denseMatrix, type NpyArray, npyNumbers, npyParts, parseNpy } from './npy.js';
@@ -11,6 +11,7 @@ import { denseMatrix, type NpyArray, npyNumbers, npyParts, parseNpy } from './np
 /** The arrays of one sparse matrix. */
 interface Archive {
   place: string;
+  m: number;
   n: number;
   /** The shape of `data`. */
   shape: number[];
@@ -41,7 +42,7 @@ export const npz: Format = {
     }
     if (members.some(({ name }) => name === 'format.npy')) {
       refuseName(source, options);
-      return { matrix: await readSparse(source.name, members) };
+      return { matrix: await readSparse(source.name, members, options) };
     }
     if (!members.every(({ name }) => name.endsWith('.npy'))) {
       const member = pickByName(source, members, options.name);
@@ -53,22 +54,24 @@ export const npz: Format = {
         format: options.format === npz.name ? undefined : options.format,
       });
     }
-    const squares: (NpyArray & { name: string })[] = [];
+    const matrices: (NpyArray & { name: string })[] = [];
     for (const member of members) {
       const array = parseNpy(source.name, await member.read());
-      const isMatrix = array.descr.endsWith('O') || (array.shape.length === 2 && array.shape[0] === array.shape[1]);
-      if (isMatrix) squares.push({ ...array, name: member.name.slice(0, -4) });
+      const isMatrix =
+        array.descr.endsWith('O') ||
+        (array.shape.length === 2 && (options.rectangular || array.shape[0] === array.shape[1]));
+      if (isMatrix) matrices.push({ ...array, name: member.name.slice(0, -4) });
     }
-    if (squares.length === 0) {
+    if (matrices.length === 0) {
       throw source.error(
-        'it is a NumPy archive with no sparse matrix and no square array. Save one with scipy.sparse.save_npz',
+        `it is a NumPy archive with no sparse matrix and no ${options.rectangular ? 'two-dimensional' : 'square'} array. Save one with scipy.sparse.save_npz`,
       );
     }
-    return denseMatrix(source.name, pickByName(source, squares, options.name));
+    return denseMatrix(source.name, pickByName(source, matrices, options.name), options);
   },
 };
 
-async function readSparse(place: string, members: ZipMember[]): Promise<CsrMatrix> {
+async function readSparse(place: string, members: ZipMember[], options: ReadOptions): Promise<CsrMatrix> {
   const find = (key: string) => members.find(({ name }) => name === `${key}.npy`);
   const load = async (key: string) => {
     const member = find(key);
@@ -84,46 +87,47 @@ async function readSparse(place: string, members: ZipMember[]): Promise<CsrMatri
   const read = LAYOUTS.get(layout);
   if (!read) throw fileError(place, `its sparse layout ${quote(layout)} is unknown. Convert the matrix with .tocsr()`);
   const sides = await integers('shape');
-  if (sides.length !== 2 || !Number.isInteger(sides[0])) throw fileError(place, 'its shape is not that of a matrix');
-  checkShape(place, sides[0], sides[1], 0);
+  if (sides.length !== 2 || !Array.from(sides).every(Number.isInteger))
+    throw fileError(place, 'its shape is not that of a matrix');
+  checkShape(place, [sides[0], sides[1]], 0, options);
   const data = await load('data');
-  return read({ place, n: sides[0], ...data, values: npyNumbers(place, data), integers });
+  return read({ place, m: sides[0], n: sides[1], ...data, values: npyNumbers(place, data), integers });
 }
 
-async function readCompressed({ place, n, values, integers }: Archive, by: 'row' | 'column'): Promise<CsrMatrix> {
+async function readCompressed({ place, m, n, values, integers }: Archive, by: 'row' | 'column'): Promise<CsrMatrix> {
   const [pointers, indices] = [await integers('indptr'), await integers('indices')];
-  return fromCompressed(place, { n, by, base: 0, pointers, indices, values }).matrix;
+  return fromCompressed(place, { sides: [m, n], by, base: 0, pointers, indices, values }).matrix;
 }
 
-async function readCoordinates({ place, n, values, integers }: Archive): Promise<CsrMatrix> {
-  return fromCoordinates(place, n, 0, [await integers('row'), await integers('col')], values);
+async function readCoordinates({ place, m, n, values, integers }: Archive): Promise<CsrMatrix> {
+  return fromCoordinates(place, [m, n], 0, [await integers('row'), await integers('col')], values);
 }
 
 /** data[d, j] is the entry of column j on the diagonal offsets[d]. */
-async function readDiagonals({ place, n, shape, fortranOrder, values, integers }: Archive): Promise<CsrMatrix> {
+async function readDiagonals({ place, m, n, shape, fortranOrder, values, integers }: Archive): Promise<CsrMatrix> {
   const offsets = await integers('offsets');
   if (shape.length !== 2 || shape[0] !== offsets.length)
     throw fileError(place, 'its diagonals and offsets do not agree');
   const entries = new Entries(place, values.imaginary !== undefined);
   for (let d = 0; d < offsets.length; d++) {
-    for (let j = Math.max(0, offsets[d]); j < Math.min(shape[1], n, n + offsets[d]); j++) {
+    for (let j = Math.max(0, offsets[d]); j < Math.min(shape[1], n, m + offsets[d]); j++) {
       const k = fortranOrder ? d + shape[0] * j : d * shape[1] + j;
       const [real, imaginary] = [values.real(k), values.imaginary?.(k) ?? 0];
       if (real !== 0 || imaginary !== 0) entries.add(j - offsets[d], j, real, imaginary);
     }
   }
-  return entries.toMatrix(n).matrix;
+  return entries.toShape([m, n]).matrix;
 }
 
 /** data[p, r, c] is entry (r, c) of block p; the blocks are placed as the entries of a CSR matrix are. */
-async function readBlocks({ place, n, shape, fortranOrder, values, integers }: Archive): Promise<CsrMatrix> {
+async function readBlocks({ place, m, n, shape, fortranOrder, values, integers }: Archive): Promise<CsrMatrix> {
   const [count, height, width] = shape;
-  if (shape.length !== 3 || n % height !== 0 || n % width !== 0)
+  if (shape.length !== 3 || m % height !== 0 || n % width !== 0)
     throw fileError(place, 'its blocks do not tile the matrix');
   const [pointers, indices] = [await integers('indptr'), await integers('indices')];
-  checkPointers(place, pointers, n / height, 0, Math.min(count, indices.length));
+  checkPointers(place, pointers, m / height, 0, Math.min(count, indices.length));
   const entries = new Entries(place, values.imaginary !== undefined, values.length);
-  for (let blockRow = 0; blockRow < n / height; blockRow++) {
+  for (let blockRow = 0; blockRow < m / height; blockRow++) {
     for (let p = pointers[blockRow]; p < pointers[blockRow + 1]; p++) {
       const blockColumn = checkIndex(place, indices[p], n / width, 0);
       for (let r = 0; r < height; r++) {
@@ -134,5 +138,5 @@ async function readBlocks({ place, n, shape, fortranOrder, values, integers }: A
       }
     }
   }
-  return entries.toMatrix(n).matrix;
+  return entries.toShape([m, n]).matrix;
 }

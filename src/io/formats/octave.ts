@@ -16,12 +16,15 @@ export const octave: Format = {
     if (type !== 'matrix' && type !== 'sparse matrix') {
       throw source.error(`it is Octave's text format, with a first variable of type ${quote(type)}. Use save -v7`);
     }
-    const [n, columns, entries] = ['rows', 'columns', 'nnz'].map((key) => Number(stated(key)));
-    checkShape(source.name, n, columns, entries);
+    const [m, n, entries] = ['rows', 'columns', 'nnz'].map((key) => Number(stated(key)));
+    checkShape(source.name, [m, n], entries, options);
     const table = await openTable(source, options);
     const { matrix, notes } =
-      type === 'matrix' ? await readDense(source, table) : await readTriplets(source, table, options, { n, entries });
-    if (matrix.n !== n) throw source.error(`it has ${matrix.n} of the ${n} rows that its header states`);
+      type === 'matrix'
+        ? await readDense(source, table, { ...options, format: 'dense' })
+        : await readTriplets(source, table, options, { sides: [m, n], entries });
+    const rows = matrix.rowPtr.length - 1;
+    if (rows !== m) throw source.error(`it has ${rows} of the ${m} rows that its header states`);
     return { matrix, notes: notes ?? [] };
   },
 };

@@ -69,9 +69,9 @@ class Matrix implements Variable {
   }
 
   build(): Content {
-    const { entries, rows, form } = this;
-    if (form === IDENTITY && entries.count === 0) for (let i = 0; i < rows; i++) entries.add(i, i, 1);
-    return entries.toMatrix(rows, form === SYMMETRIC && !entries.hasTwins(rows) ? 'symmetric' : 'general');
+    const { entries, rows, cols, form } = this;
+    if (form === IDENTITY && entries.count === 0) for (let i = 0; i < Math.min(rows, cols); i++) entries.add(i, i, 1);
+    return entries.toShape([rows, cols], form === SYMMETRIC && !entries.hasTwins(rows) ? 'symmetric' : 'general');
   }
 
   damaged() {
@@ -84,7 +84,7 @@ export const output4: Format = {
   kind: 'text',
   named: true,
   matches: (head) => HEADER.test(head),
-  read: async (source, { name }) => buildVariable(source, await readText(source), name),
+  read: async (source, options) => buildVariable(source, await readText(source), options),
 };
 
 export const output4Binary: Format = {
@@ -92,7 +92,7 @@ export const output4Binary: Format = {
   kind: 'binary',
   named: true,
   matches: (_, { head }) => recordLayout(head) !== undefined,
-  read: async (source, { name }) => buildVariable(source, readRecords(source, await source.read()), name),
+  read: async (source, options) => buildVariable(source, readRecords(source, await source.read()), options),
 };
 
 async function readText(source: Source): Promise<Matrix[]> {

@@ -39,6 +39,8 @@ interface Layout {
   /** Where the lengths of the rows start, and where the values do. */
   lengths: number;
   start: number;
+  /** No symmetry is expected, so none is guessed. */
+  asStored?: boolean;
 }
 
 interface Scalar {
@@ -51,7 +53,7 @@ export const petsc: Format = {
   kind: 'binary',
   named: true,
   matches: (_, { head }) => indexWidth(head) !== undefined,
-  async read(source, { name }): Promise<Content> {
+  async read(source, options): Promise<Content> {
     const bytes = await source.read();
     const width = indexWidth(bytes);
     if (!width) throw source.error('it is not a PETSc binary file');
@@ -61,12 +63,16 @@ export const petsc: Format = {
     if (!objects) throw source.error(MISFIT);
     const { matrices, scalarBytes, isWhole } = objects;
     if (matrices.length === 0) throw source.error('it holds PETSc vectors, and no matrix');
-    const layout = pickByName(source, matrices, name);
-    checkShape(source.name, layout.n, layout.cols, layout.count);
-    const { matrix, notes = [] } = readOfUnknownScalar(source, bytes, layout, scalarBytes);
+    const layout = pickByName(source, matrices, options.name);
+    checkShape(source.name, [layout.n, layout.cols], layout.count, options);
+    const {
+      matrix,
+      notes = [],
+      triangle,
+    } = readOfUnknownScalar(source, bytes, { ...layout, asStored: options.rectangular }, scalarBytes);
     if (scalarBytes === (matrix.complex ? 8 : 4)) notes.push('The values are in single precision.');
     if (!isWhole) notes.push('It goes on with other PETSc objects, which could not be read.');
-    return { matrix, notes };
+    return { matrix, notes, triangle };
   },
 };
 
@@ -125,7 +131,7 @@ function readOfUnknownScalar(source: Source, bytes: Buffer, layout: Layout, scal
     const singles = read({ realBytes: 4, complex: false });
     const endsFile = layout.start + 4 * layout.count === bytes.length;
     const isDoubtful = endsFile && mayBeHalves(bytes.subarray(layout.start));
-    if (!isDoubtful && isHermitian(singles.matrix, SINGLE_ROUNDING)) return singles;
+    if (!isDoubtful && (layout.asStored || isHermitian(singles.matrix, SINGLE_ROUNDING))) return singles;
   }
   throw source.error(MISFIT);
 }
@@ -147,28 +153,28 @@ function mayBeHalves(bytes: Buffer): boolean {
 }
 
 function readEntries(source: Source, bytes: Buffer, layout: Layout, { realBytes, complex }: Scalar): Content {
-  const { n, count, isDense, width, lengths, start } = layout;
+  const { n, cols, count, isDense, width, lengths, start } = layout;
   const view = new DataView(bytes.buffer, bytes.byteOffset + start);
   const real = (k: number) => (realBytes === 8 ? view.getFloat64(8 * k) : view.getFloat32(4 * k));
   const integer = (k: number) => readInteger(bytes, lengths + k * width, width);
   const entries = new Entries(source.name, complex, isDense ? n : count);
   let p = 0;
   for (let i = 0; i < n; i++) {
-    const length = isDense ? n : integer(i);
+    const length = isDense ? cols : integer(i);
     if (length < 0 || p + length > count) {
       throw source.error(`the length of row ${i}, ${length}, does not fit the ${count} entries of its header`);
     }
     for (let k = 0; k < length; k++, p++) {
       const j = isDense ? k : integer(n + p);
-      if (j < 0 || j >= n) throw source.error(`row ${i} has the column index ${j}, outside 0 to ${n - 1}`);
+      if (j < 0 || j >= cols) throw source.error(`row ${i} has the column index ${j}, outside 0 to ${cols - 1}`);
       const re = real(complex ? 2 * p : p);
       const im = complex ? real(2 * p + 1) : 0;
       if (!isDense || re !== 0 || im !== 0) entries.add(i, j, re, im);
     }
   }
   if (p !== count) throw source.error(`its rows hold ${p} entries, but its header promises ${count}`);
-  const size = isDense ? undefined : upperBlockSize(entries, n);
-  if (!size) return entries.toMatrix(n);
+  const size = isDense || layout.asStored ? undefined : upperBlockSize(entries, n);
+  if (!size) return entries.toShape([n, cols]);
   const stored = size > 1 ? `blocks of ${size} x ${size}` : 'triangle';
   const notes = [`It stores only the upper ${stored}, as PETSc's SBAIJ does; the rest was mirrored.`];
   const triangle = size === 1 ? () => entries.toMatrix(n).matrix : undefined;

@@ -60,6 +60,10 @@ async function read(source: Source, options: ReadOptions): Promise<Content> {
   const weight = weightColumn(source, layout, options);
   const lines = new Lines(source);
   const edge = new EdgeReader(lines, layout, weight, options);
+  if (options.rectangular && !options.format && edge.isNumbered)
+    throw source.error(
+      'its numbers may be a matrix or a list of edges. Pass --format dense or --format edges (the option { format })',
+    );
   // KONECT numbers the two sides of a bipartite graph apart.
   const [left, right] = /^% *bip\b/.test(head) ? ['left ', 'right '] : ['', ''];
   const vertices = new VertexNames();

@@ -31,7 +31,7 @@ export const metis: Format = {
     const header = parseHeader(first ?? '');
     if (!header) throw lines.error('a METIS file begins with the numbers of vertices and edges');
     const { vertices, edges } = header;
-    checkShape(lines.place, vertices, vertices, 2 * edges);
+    checkShape(lines.place, [vertices, vertices], 2 * edges);
 
     const entries = new Entries(source.name);
     let vertex = 0;

@@ -1,7 +1,7 @@
 /** A table whose rows are entries: row, column and value, in that order unless a header says otherwise. */
 import { quote } from '../decimal.js';
 import { Entries } from '../entries.js';
-import { type Content, pickByName, type ReadOptions, refuseName } from '../format.js';
+import { type Content, pickByName, type ReadOptions, refuseName, type Sides } from '../format.js';
 import { checkSize, LIMITS, tooLarge } from '../limits.js';
 import type { Source } from '../source.js';
 import { findColumn } from './layout.js';
@@ -38,7 +38,7 @@ export async function readTriplets(
   source: Source,
   table: Table,
   options: ReadOptions,
-  stated?: { n: number; entries: number },
+  stated?: { sides: Sides; entries: number },
 ): Promise<Content> {
   const columns = assignColumns(source, table, options);
   const { imaginary } = columns;
@@ -57,7 +57,7 @@ export async function readTriplets(
     }
     if (
       imaginary !== undefined &&
-      !table.names &&
+      !(table.names || (options.rectangular && options.format)) &&
       i === j &&
       Math.abs(cells[imaginary]) > 1e-10 * Math.abs(cells[columns.real])
     ) {
@@ -76,16 +76,22 @@ export async function readTriplets(
     );
   }
   const isBare = !(stated || options.format || table.names || entries.complex);
-  const size = isBare ? takeSizeLine(source, entries, firstLine) : undefined;
+  const size = isBare ? takeSizeLine(source, entries, firstLine, options) : undefined;
   const { rows, cols, count } = entries;
-  let [lowest, highest] = [1, 0];
+  let [lowest, lastRow, lastColumn] = [1, 0, 0];
   for (let k = 0; k < count; k++) {
     lowest = Math.min(lowest, rows[k], cols[k]);
-    highest = Math.max(highest, rows[k], cols[k]);
+    lastRow = Math.max(lastRow, rows[k]);
+    lastColumn = Math.max(lastColumn, cols[k]);
   }
-  const n = stated?.n ?? size ?? highest + 1 - lowest;
-  if (highest - lowest >= n) throw source.error(`it has indices from ${lowest} to ${highest}, but states ${n} rows`);
-  if (n > SPARSE_IDS && n > 100 * count) {
+  const highest = Math.max(lastRow, lastColumn);
+  const [m, n] =
+    stated?.sides ?? size ?? [lastRow, lastColumn].map((last) => (options.rectangular ? last : highest) + 1 - lowest);
+  if (lastRow - lowest >= m || lastColumn - lowest >= n)
+    throw source.error(
+      `it has indices from ${lowest} to ${highest}, but states ${m} rows${m === n ? '' : ` and ${n} columns`}`,
+    );
+  if (Math.max(m, n) > Math.max(SPARSE_IDS, 100 * count)) {
     throw tooLarge(
       source.name,
       `${count} entries with indices up to ${highest}. If they are the edges of a graph, pass --laplacian`,
@@ -95,7 +101,7 @@ export async function readTriplets(
     rows[k] -= lowest;
     cols[k] -= lowest;
   }
-  const { matrix, notes = [] } = entries.toUnmarkedMatrix(n);
+  const { matrix, notes = [] } = options.rectangular ? entries.toShape([m, n]) : entries.toUnmarkedMatrix(n);
   if (size) notes.unshift(`Line ${firstLine} was taken for a size line: rows, columns, entries.`);
   if (lowest === 0) notes.push('An index is 0, so indices count from 0.');
   return { matrix, notes, format: 'triplets' };
@@ -133,8 +139,8 @@ function assignColumns(source: Source, table: Table, options: ReadOptions): Colu
   return { row, col, real: pickByName(source, others, options.name).column };
 }
 
-/** Matrix Market without its banner starts with (n, n, entries). This removes that row and gives n. */
-function takeSizeLine(source: Source, entries: Entries, line: number): number | undefined {
+/** Matrix Market without its banner starts with (m, n, entries). This removes that row and gives the sides. */
+function takeSizeLine(source: Source, entries: Entries, line: number, { rectangular }: ReadOptions): Sides | undefined {
   const { rows, cols, values } = entries;
   const [n, promised, rest] = [rows[0], values[0], entries.count - 1];
   let [highest, lowest, isRepeated] = [0, 1, false];
@@ -146,10 +152,12 @@ function takeSizeLine(source: Source, entries: Entries, line: number): number | 
   if (n === 0 && cols[0] === 1 && promised === 2 && rest > 0 && (isRepeated || lowest > 0)) {
     throw source.error(`0, 1, 2 may be a header, as pandas writes it. If it is, delete it. ${AS_ENTRY}`, line);
   }
-  if (rest === 0 || cols[0] !== n || n < highest || !Number.isInteger(promised)) return undefined;
+  const sides = [n, cols[0]] as const;
+  const bounds = [rows, cols].every((list) => list.subarray(0, rest + 1).every((index) => index <= list[0]));
+  if (rest === 0 || (cols[0] !== n && !rectangular) || !bounds || !Number.isInteger(promised)) return undefined;
   if (promised === rest && (isRepeated || rest >= CHANCE_COUNT || (lowest === 0 && highest < n))) {
     entries.removeFirst();
-    return n;
+    return sides;
   }
   if (promised === rest || (promised >= n && (isRepeated || (promised > rest && Math.max(rows[1], cols[1]) <= 1)))) {
     throw source.error(

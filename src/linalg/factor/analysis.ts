@@ -20,6 +20,8 @@ export interface Analysis {
   readonly plan: SolvePlan;
   /** Entries of the analysed matrix. */
   readonly patternSize: number;
+  /** A power of two by which a pivoted factor scales all rows and columns alike, in place of balancing them. */
+  uniformScale?: number | undefined;
   close(): void;
 }
 

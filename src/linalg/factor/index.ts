@@ -80,12 +80,12 @@ function asFactor(scope: Job, inertia: Inertia, solver: Solver): Factor {
   return { inertia, solve: (b, x) => solver.solve(b, x), close: () => scope.close() };
 }
 
-async function eliminate(job: Job, { tree, patternSize }: Analysis, B: Csr, kind: Kind) {
+async function eliminate(job: Job, { tree, patternSize, uniformScale }: Analysis, B: Csr, kind: Kind) {
   if (B.n !== tree.n || B.rowPtr[B.n] !== patternSize) throw new RangeError('the analysis is of another pattern');
   const needs = measure(job, tree, kind);
   requireRoom(job, peakBytes(tree, needs), `a factorisation with ${tree.entries.toExponential(1)} nonzeros`);
   const scale = kind.pivoted
-    ? await equilibrate(job, B)
+    ? await equilibrate(job, B, uniformScale)
     : kind.scalar === 'single'
       ? scaleToUnitDiagonal(job, B)
       : null;

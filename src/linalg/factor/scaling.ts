@@ -19,7 +19,8 @@ const PIECE = 16384;
  * Powers of two S for which |S B S| is nearly doubly stochastic (Knight, Ruiz and Uçar, 2014). Unlike equal row
  * maxima, that limit is the same however B was scaled, and it needs no diagonal.
  */
-export async function equilibrate(job: Job, B: Csr): Promise<Float64Array> {
+export async function equilibrate(job: Job, B: Csr, uniform?: number): Promise<Float64Array> {
+  if (uniform) return job.f64(B.n).fill(uniform);
   let scale = job.f64(B.n).fill(1);
   let next = job.f64(B.n);
   const { count, bounds } = rowChunks(job, B.rowPtr);

@@ -1,0 +1,127 @@
+// The lowest nonzero pairs of a pencil that falls apart. Its spectrum is the union of its parts', so each large component
+// is solved by itself, with its few zeros, and all small ones together by a factor, which for them costs next to nothing.
+
+import { LowmodeError } from '../../threads/error.js';
+import type { Job } from '../../threads/job.js';
+import { Problem } from '../engines/problem.js';
+import { Components } from '../geometry/components.js';
+import { gather, scatter, submatrix } from '../geometry/renumber.js';
+import { Block } from '../linalg/block.js';
+import { range } from '../linalg/dense.js';
+import { measureAll } from '../linalg/ritz.js';
+import type { SolveOptions } from '../options.js';
+import { Shifts } from '../problem/inertia.js';
+import type { Model } from '../problem/model.js';
+import { withPattern } from '../problem/shifted.js';
+import { listVectors } from '../problem/vectors.js';
+import type { Result, Step } from '../result.js';
+import { type Monitor, Unfinished } from '../solve/monitor.js';
+import { hasEntries } from '../solve/refusals.js';
+import { nonzero, tooFewNonzero } from './nonzero.js';
+import type { Proof, Transform } from './transform.js';
+
+/** A component of up to so many rows is small: even a dense factor of it is cheaper than a search. */
+const SMALL = 400;
+
+type Solve = (job: Job, problem: Problem, options: SolveOptions) => Promise<Result>;
+
+export async function withoutNull(monitor: Monitor, problem: Problem, model: Model, solve: Solve): Promise<Transform> {
+  const { job, options } = monitor;
+  if (!hasEntries(model) || model.indefiniteMass) return nonzero(monitor, problem, model);
+  const components = await withPattern(job, model, async (B) => new Components(B));
+  const { count } = components;
+  // Constraints join the parts, and a preconditioner's function or settings may speak of all rows.
+  const isWhole = options.constraints?.length || typeof (options.preconditioner ?? 'auto') !== 'string';
+  if (count === 1 || isWhole || !model.pencil.regularMass) return nonzero(monitor, problem, model, count);
+  const parts: Int32Array[] = [];
+  while (parts.length < count && components.members(parts.length).length > SMALL)
+    parts.push(components.members(parts.length));
+  monitor.explain(
+    `There are ${count} components: ${parts.length} large ones are solved in turn, and any others by one factor.`,
+  );
+  return byParts(monitor, model, { large: parts, rest: components.from(parts.length) }, solve);
+}
+
+function byParts(
+  monitor: Monitor,
+  model: Model,
+  parts: { large: Int32Array[]; rest: Int32Array },
+  solve: Solve,
+): Transform {
+  const { job, options, k } = monitor;
+  const { pencil, valueUnit } = model;
+  const { skipNull, preconditioner, method, ...shared } = options;
+  const starts = listVectors(options.start ?? [], pencil, 'start').map((x) => Float64Array.from(x));
+  const places = new Int32Array(pencil.n);
+  const spent = { A: { products: 0 }, M: { products: 0 }, T: { products: 0 } };
+  for (const name of ['A', 'M', 'T'] as const) monitor.count(spent[name], name);
+  let lowest: { value: number; vector: Float64Array; rows: Int32Array }[] = [];
+  let proof: Proof = 'inertia';
+
+  function absorb(rows: Int32Array, { values, vectors, stats }: Result): void {
+    const pairs = vectors.map((vector, j) => ({ value: values[j], vector, rows }));
+    lowest = [...lowest, ...pairs].sort((a, b) => a.value - b.value).slice(0, k);
+    for (const name of ['A', 'M', 'T'] as const) {
+      spent[name].products += stats.products[name] + stats.certification.products[name];
+      monitor.certification.products[name] += stats.certification.products[name];
+    }
+    monitor.certification.seconds += stats.certification.seconds;
+    if (stats.certification.by === 'curvature') proof = 'curvature';
+    if (monitor.method !== 'none') return;
+    monitor.method = stats.method;
+    monitor.preconditioner = { name: stats.preconditioner, shift: valueUnit * stats.preconditionerShift };
+  }
+
+  function onStep(step: Step): void {
+    const whole = { ...step, step: monitor.history.length + 1, value: valueUnit * step.value };
+    monitor.history.push(whole);
+    options.onStep?.({ ...whole });
+  }
+
+  async function solvePart(scope: Job, rows: Int32Array): Promise<void> {
+    rows.forEach((row, place) => {
+      places[row] = place;
+    });
+    const [A, M] = [model.A, model.M].map((matrix) => matrix && submatrix(matrix.csr, { rows, places }));
+    const part = new Problem(scope);
+    await part.load(A ?? model.A.csr, M, pencil.complex);
+    const isRest = rows === parts.rest;
+    const counted = isRest || 2 * k > rows.length;
+    const available = counted ? rows.length - (await new Shifts(scope, await part.model(1)).count(0, -1)) : k;
+    if (available === 0) return;
+    const start = starts.map((x) => gather(x, rows, pencil.complex ? 2 : 1)).filter((x) => x.some(Boolean));
+    const request = isRest ? { ...shared, which: 'above' as const, shift: 0 } : options;
+    monitor.requireSteps();
+    const maxSteps = options.maxSteps && options.maxSteps - monitor.history.length;
+    try {
+      absorb(rows, await solve(scope, part, { ...request, k: Math.min(k, available), start, maxSteps, onStep }));
+    } catch (error) {
+      if (!(error instanceof LowmodeError && error.partial)) throw error;
+      absorb(rows, error.partial as Result);
+      monitor.requireSteps();
+      throw new Unfinished('stalled');
+    }
+  }
+
+  return {
+    async search() {
+      for (const rows of [...parts.large, parts.rest].filter(({ length }) => length > 0)) {
+        const scope = job.scope();
+        await solvePart(scope, rows).finally(() => scope.close());
+      }
+      if (lowest.length < k) throw tooFewNonzero(k, lowest.length);
+    },
+    certify: async () => proof,
+    async back() {
+      const vectors = Block.allocate(job, pencil, lowest.length);
+      lowest.forEach(({ vector, rows }, j) => void vectors.vector(j).set(scatter(vector, rows, pencil.n)));
+      const measures = await measureAll(
+        job,
+        pencil,
+        vectors,
+        lowest.map(({ value }) => value),
+      );
+      return { vectors, measures, order: range(lowest.length).sort((i, j) => measures[i].value - measures[j].value) };
+    },
+  };
+}

@@ -1,0 +1,2 @@
+export { countEntries, placeAdjoint } from './adjoint';
+export { multiplyRectangular } from './product';
