@@ -157,7 +157,7 @@ export class Engine {
       await checkMassExactly(scope, model);
       const shifts = new Shifts(scope, model);
       const count = await shifts.count(shift / model.valueUnit, 1);
-      return count && Math.max(0, count - (await shifts.baseline(1)));
+      return count && Math.max(0, count - (await shifts.baseline()));
     });
   }
 

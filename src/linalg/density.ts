@@ -12,6 +12,9 @@ import { combine, dot, smallMatrix } from './tall.js';
 const RESOLUTION = 4.5;
 const LEAST_STEPS = 10;
 
+/** The whole width over that of the lower nine tenths, from which a spectrum is skewed. */
+const SKEW = 100;
+
 export interface Outline {
   /** The lowest Ritz value. */
   lowest: number;
@@ -21,6 +24,8 @@ export interface Outline {
   highest: number;
   /** The root of the whole width over that up to the cut. A polynomial needs a degree in proportion. */
   reach: number;
+  /** A few values lie far above all others, and would waste a polynomial's whole interval. */
+  skewed: boolean;
   /** A Ritz vector for the lowest value, from the steps that were kept. */
   vector?: Block;
 }
@@ -62,7 +67,7 @@ export async function outlineOf(
     if (steps < due && !ended) continue;
     const outline = gaussRule(await tridiagonal(job, alphas, lengths), length, count / pencil.n);
     due = Math.min(RESOLUTION * outline.reach, 1.4 * steps);
-    if (!ended && steps < due && outline.reach <= most) continue;
+    if (!ended && steps < due && outline.reach <= most && !outline.skewed) continue;
     if (vector) {
       const { vectors } = await tridiagonal(job, alphas.slice(0, kept), lengths);
       const y = smallMatrix(job, pencil, vectors.n, 1);
@@ -86,9 +91,13 @@ function tridiagonal(job: Job, alphas: number[], lengths: number[]): Promise<Eig
 /** By the inequalities of Chebyshev, Markov and Stieltjes, the weight under a node is at least that of the nodes before it. */
 function gaussRule({ values, vectors }: Eigensystem, beta: number, share: number): Outline {
   const m = values.length;
-  let node = m - 1;
-  for (let weight = 0; weight < share && node > 0; node--) weight += realEntry(vectors, 0, node) ** 2;
-  const [lowest, cut] = [values[m - 1], values[node]];
+  const nodeAfter = (goal: number) => {
+    let node = m - 1;
+    for (let weight = 0; weight < goal && node >= 0; node--) weight += realEntry(vectors, 0, node) ** 2;
+    return node;
+  };
+  const [lowest, cut, bulk] = [values[m - 1], values[Math.max(0, nodeAfter(share))], values[nodeAfter(0.9) + 1]];
   const highest = values[0] + beta * Math.abs(realEntry(vectors, m - 1, 0)) + 0.01 * (values[0] - lowest);
-  return { lowest, cut, highest, reach: cut > lowest ? Math.sqrt((highest - lowest) / (cut - lowest)) : 1 };
+  const skewed = m >= LEAST_STEPS && highest - lowest > SKEW * (bulk - lowest) && bulk > lowest;
+  return { lowest, cut, highest, skewed, reach: cut > lowest ? Math.sqrt((highest - lowest) / (cut - lowest)) : 1 };
 }

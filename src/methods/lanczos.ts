@@ -128,7 +128,9 @@ async function run(task: Task): Promise<Outcome> {
   // A polynomial of F keeps to the complement of eigenvectors only.
   const plain = locked > found || lanczosPlan(k).capacity > freedoms(pencil) / 3;
   const outline = (found === 0 && task.outline) || (await outlineFor(job, pencil, F, k + found, plain ? 0 : undefined));
-  let filter = new Filter(F, outline, plain ? 1 : degreeFor(outline));
+  if (outline.skewed && task.yields)
+    return { vectors: Block.allocate(job, pencil, 0), measures: [], failure: 'stalled' };
+  let filter = new Filter(F, outline, plain || outline.skewed ? 1 : degreeFor(outline));
   let start = task.start ?? (found === 0 ? outline.vector : undefined);
   for (let runs = 1; ; runs++) {
     const outcome = await iterate({ ...task, start }, filter, 0.5 / 100 ** (runs - 1));

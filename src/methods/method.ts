@@ -61,6 +61,8 @@ export interface Task {
   /** For Lanczos: an inverse of M, and the outline of the spectrum if the policy has drawn it. */
   invertM?: LinearMap;
   outline?: Outline;
+  /** Another method may take over, so Lanczos gives up at once on a spectrum that does not suit it. */
+  yields?: boolean;
   /** Resolves to false when no step is left. */
   observe(progress: Progress): Promise<boolean>;
 }

@@ -159,7 +159,8 @@ export class Auto {
     const F = regularForm(job, pencil, (await invertMass(job, model)) ?? undefined);
     const outline = await outlineFor(job, pencil, F, k, most);
     const { lowest, cut, highest } = outline;
-    if (degreeFor(outline) >= most || isStrong(2 * lowest - cut, (highest - lowest) / 2)) return undefined;
+    if (outline.skewed || degreeFor(outline) >= most || isStrong(2 * lowest - cut, (highest - lowest) / 2))
+      return undefined;
     const cost = polynomialTotal(load, k, degreeFor(outline));
     return { name: 'none', reason: 'a polynomial of A is predicted to be cheapest', outline, cost };
   }

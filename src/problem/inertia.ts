@@ -32,6 +32,7 @@ export interface Pole extends Factor {
 
 export class Shifts {
   factorisations = 0;
+  private nullity?: number;
   ordering: 'auto' | OrderingName = 'auto';
   /** For an indefinite M: sign (A - shift M) is positive definite, and counts run from there in both directions. */
   definite?: { shift: number; sign: 1 | -1 };
@@ -83,13 +84,29 @@ export class Shifts {
     for (let i = 0, width = pencil.complex ? 2 : 1; i < pencil.n; i++) {
       furthest = Math.max(furthest, (side * A.diagonal[i]) / (pencil.mass?.[width * i] ?? 1));
     }
-    return (side * furthest) / (10 * MASS_ROUNDING);
+    // Rounding brings the infinite eigenvalues of multipliers in to about 1 / sqrt(eps), unless they have rows of their own.
+    // Where it does, counts depend on the direction of ties.
+    let horizon = (side * furthest) / (10 * MASS_ROUNDING);
+    const isBlurred = async () => (await this.ties(horizon)) !== (await this.sharedNullity());
+    while (this.model.massless.count === 0 && side * horizon > 200 * furthest && (await isBlurred())) horizon /= 10;
+    return horizon;
+  }
+
+  /** How many null vectors A and M have in common. They tie with every point. */
+  async sharedNullity(): Promise<number> {
+    const { job, model } = this;
+    this.nullity ??= (await isMassRegular(job, model)) ? 0 : await this.ties(-Math.SQRT1_2 * model.pencil.typical);
+    return this.nullity;
+  }
+
+  private async ties(x: number): Promise<number> {
+    return (await this.count(x, -1)) - (await this.count(x, 1));
   }
 
   /** The count under all finite eigenvalues. */
-  async baseline(ties: Ties): Promise<number> {
+  async baseline(): Promise<number> {
     const horizon = await this.horizon(-1);
-    return horizon > -Infinity ? this.count(horizon, ties) : 0;
+    return horizon > -Infinity ? this.count(horizon, 1) : 0;
   }
 
   private get usualTie(): number {

@@ -2,6 +2,7 @@
 import { Census } from '../completeness/census.js';
 import type { Block } from '../linalg/block.js';
 import { type LinearMap, scaled, shiftedOperator } from '../linalg/maps.js';
+import { invalidMatrix } from '../linalg/values.js';
 import { nameOf } from '../methods/index.js';
 import { workloadOf } from '../policy/factor.js';
 import { SlicePlan } from '../policy/slices.js';
@@ -116,12 +117,19 @@ export async function intervalByFactor(monitor: Monitor, model: Model, low: numb
   const parts = await prepare(monitor, shifts, 1);
   const { census, pairs } = parts;
   monitor.preconditioner = { name: 'ldl', shift: 0 };
-  const [from, to] = [Math.max(low, await shifts.horizon(-1)), Math.min(high, await shifts.horizon(1))];
-  const origin = await census.at(Math.min(from, to));
-  // A null vector of both A and M counts in one direction of ties and not in the other.
-  const upTo = async () => (await shifts.count(to, -1)) - (await shifts.baseline(-1)) + (await shifts.baseline(1));
-  const end = from <= to ? await monitor.certifying(upTo) : origin.count;
-  monitor.k = Math.max(0, end - origin.count);
+  const within = async (x: number) => {
+    const side = x < 0 ? -1 : 1;
+    return Math.abs(x) > 100 * model.pencil.typical
+      ? side * Math.min(side * x, side * (await shifts.horizon(side)))
+      : x;
+  };
+  const [origin, to] = [await census.at(await within(low)), await within(high)];
+  const end = await monitor.certifying(async () => (await shifts.count(to, -1)) - (await shifts.sharedNullity()));
+  monitor.k = end - origin.count;
+  if (monitor.k < 0)
+    throw invalidMatrix(
+      'rounding makes the counts at the ends of the interval disagree: A - x M is nearly singular at every x.',
+    );
   if (to > origin.at) census.note({ at: to, count: end });
   const start = monitor.load('start', model.pencil);
   return new ShiftInvert(monitor, { ...parts, target: beside(census, pairs, origin, 1, monitor.k), start });

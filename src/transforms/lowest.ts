@@ -101,6 +101,9 @@ export class Lowest implements Transform {
       const unaided = T.name === 'none' && model?.pencil.regularMass && method.run !== lanczos.run;
       if (unaided && model.M) return this.refill(lanczos);
       const isBlock = method.batch > 1 && method.run !== lanczos.run;
+      const next = isBlock ? 'tpcga' : 'davidson';
+      monitor.explain(`${monitor.method} has stalled, so ${next} goes on.`);
+      if ((monitor.options.method ?? 'auto') === 'auto') monitor.method = next;
       return this.refill(isBlock ? tpcga : davidson, undefined, isBlock ? 0 : NEIGHBOURS);
     });
     pairs.remove(pairs.order.slice(k + SPARE));
@@ -208,7 +211,13 @@ export class Lowest implements Transform {
     };
     const job = monitor.job.scope();
     try {
-      const extras = { found, invertM: this.invertM ?? undefined, outline: T.outline, random: monitor.random };
+      const extras = {
+        found,
+        invertM: this.invertM ?? undefined,
+        outline: T.outline,
+        yields: (monitor.options.method ?? 'auto') === 'auto',
+        random: monitor.random,
+      };
       const { vectors, measures, failure, ...leavings } = await method.run({
         ...task,
         ...extras,

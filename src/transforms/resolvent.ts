@@ -206,7 +206,8 @@ export class Resolvent {
       if (overdue <= 1) continue;
       await state.refresh();
       const last = state.open.at(isCrowded(state, wanted.total) ? -1 : 0);
-      if (last === undefined || state.converged.length > most) continue;
+      if (state.converged.length > most) continue;
+      if (last === undefined) break;
       const [theta, error] = [state.ritz.values[state.open[0]], state.ritz.errors[state.open[0]]];
       if (error < 0.7 * least) [least, leastAt] = [error, steps];
       if (poleBefore(pole, theta, error, typical) === undefined) {
