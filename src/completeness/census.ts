@@ -80,7 +80,12 @@ export class Census {
   /** A count at x itself. */
   async at(x: number): Promise<Mark> {
     const known = this.marks.find(({ at }) => at === x);
-    return known ?? this.note({ at: x, count: await this.monitor.certifying(() => this.shifts.count(x, this.ties)) });
+    return known ?? this.note({ at: x, count: await this.count(x) });
+  }
+
+  /** The same, without a mark. */
+  count(x: number): Promise<number> {
+    return this.monitor.certifying(() => this.shifts.count(x, this.ties));
   }
 
   /** A count at x, or as far from it in this direction as is clear of the values found. */

@@ -158,7 +158,7 @@ async function iterate(task: Task, filter: Filter, margin: number): Promise<Outc
   await krylov.begin(task.start);
   const allowed = (theta: number) =>
     theta > filter.edge
-      ? (margin * Math.max(tol * Math.abs(filter.valueOf(theta)), 16 * EPS * filter.halfWidth)) / filter.radius(theta)
+      ? (margin * Math.max(tol * Math.abs(filter.valueOf(theta)), 128 * EPS * filter.halfWidth)) / filter.radius(theta)
       : -1;
   let filled = 0;
   const rank = (values: number[]) => {

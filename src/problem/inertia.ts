@@ -77,7 +77,7 @@ export class Shifts {
   }
 
   /** With a singular M, an eigenvalue beyond this point cannot be told from an infinite one. */
-  async horizon(side: 1 | -1): Promise<number> {
+  async horizon(side: 1 | -1, checked = true): Promise<number> {
     const { A, M, pencil } = this.model;
     if (!M || (await isMassRegular(this.job, this.model))) return side * Infinity;
     let furthest = pencil.typical;
@@ -88,7 +88,7 @@ export class Shifts {
     // Where it does, counts depend on the direction of ties.
     let horizon = (side * furthest) / (10 * MASS_ROUNDING);
     const isBlurred = async () => (await this.ties(horizon)) !== (await this.sharedNullity());
-    while (this.model.massless.count === 0 && side * horizon > 200 * furthest && (await isBlurred())) horizon /= 10;
+    while (checked && !M.isDiagonal && side * horizon > 200 * furthest && (await isBlurred())) horizon /= 10;
     return horizon;
   }
 

@@ -64,18 +64,25 @@ export async function lowestByFactor(
     DROP[pencil.constraints ? 'constrained' : 'free'] * pencil.typical;
   T.discard(pencil.constraints ? undefined : T.pole);
   let origin = { at: -Infinity, count: 0 };
+  let checked = false;
   let pole: Pole | null | undefined = T.pole;
   for (const shift of pole ? [] : shiftsToTry(model, guess)) {
     const saddle = massless.saddle.length > 0;
-    pole = origin.count === 0 && !saddle ? await shifts.factorDefinite(shift) : undefined;
+    pole = origin.at === -Infinity && !saddle ? await shifts.factorDefinite(shift) : undefined;
     if (pole) break;
     // Where A is negative without mass, no shift is definite, and the finite eigenvalues begin at a count above 0.
     if (origin.at === -Infinity && !pencil.regularMass) {
-      const horizon = await shifts.horizon(-1);
-      if (horizon > -Infinity) origin = await census.at(horizon);
+      const horizon = await shifts.horizon(-1, false);
+      if (horizon > -Infinity) origin = { at: horizon, count: await census.count(horizon) };
     }
-    if (origin.count > 0 || saddle) {
+    if (origin.at > -Infinity) {
       pole = await shifts.factor(shift, 1);
+      // Where the two counts differ, the one at the horizon may be the one that is off.
+      if (pole.count !== origin.count && !checked) {
+        const at = await shifts.horizon(-1);
+        if (at > origin.at) origin = { at, count: await census.count(at) };
+        checked = true;
+      }
       if (pole.count <= origin.count) break;
       pole.close();
     }
@@ -86,7 +93,7 @@ export async function lowestByFactor(
   const kept = origin.at === -Infinity && !pencil.constraints;
   if (kept) T.pole = pole;
   census.shifts.factorisations += shifts.factorisations;
-  if (origin.at === -Infinity) census.note(origin);
+  census.note(origin);
   census.note(pole);
   T.becomeExact();
   monitor.preconditioner = { name: origin.count > 0 ? 'ldl' : 'cholesky', shift: given ?? valueUnit * pole.at };
