@@ -37,6 +37,7 @@ describe('the examples', () => {
     const inFolder = (name) => join(folder, name);
     mkdirSync(inFolder('node_modules'));
     symlinkSync(resolve('.'), inFolder('node_modules/lowmode'), 'junction');
+    symlinkSync(resolve('node_modules/graphology'), inFolder('node_modules/graphology'), 'junction');
     const { A, M } = beam(6, 2, 2);
     // The content tells the format, so Matrix Market serves under any name.
     for (const name of ['K.mtx', 'K.npz', 'stiffness.mtx.gz'])

@@ -108,7 +108,7 @@ ${label(side, y.from, 'end', y.low)}${label(side, y.to + 8, 'end', y.high)}<g tr
   const which = shown < rows ? `${count(shown)} of the ${count(rows)} rows` : 'Each row';
   return section(
     'The first two components',
-    `${which}, at ${width > 1 ? 'the real parts of ' : ''}its left vectors times their values.`,
+    `${which}, at ${width > 1 ? 'the real parts of ' : ''}the entries of the left vectors times their values.`,
     figure,
   );
 }

@@ -26,6 +26,9 @@ export class Unresolved extends Unfinished {
 /** A factor that costs so many nanoseconds is made without trying anything else. */
 const NEGLIGIBLE = 3e7;
 
+/** The way by factors costs about so many definite ones: it makes nine or more, and a zero diagonal delays their pivots. */
+const FACTORS = 20;
+
 export async function smallest(monitor: Monitor, model: Model, triplets: Triplets): Promise<Transform> {
   const { job, k } = monitor;
   const { A } = triplets;
@@ -38,7 +41,7 @@ export async function smallest(monitor: Monitor, model: Model, triplets: Triplet
       new Factors(job),
     ));
   const factorPays = async (budget: number) =>
-    whole && factorWithin(job, whole, budget, (fill) => choleskyTotal(workloadOf(whole), k, fill));
+    whole && factorWithin(job, whole, budget, (fill) => FACTORS * choleskyTotal(workloadOf(whole), k, fill));
   // The iteration goes on until it has cost as much as a factor would.
   let due = NEGLIGIBLE;
   const review = async () => {
@@ -87,7 +90,7 @@ async function fromRightVectors(monitor: Monitor, triplets: Triplets, found?: Fo
   await triplets.orthonormalise(U, 0, nonzero);
   random.fill(job, U.columns(nonzero));
   // A zero has no A v to give its u. Each round leaves the rounding of what it took away, so there are two.
-  const steps = 50 + A.products;
+  const steps = 50 + Math.min(A.products, 4 * V.n);
   for (let round = 0; round < 2 && nonzero < end; round++) {
     for (const [X, Y, B, H] of [[V, U, A.apply, A.applyAdjoint] as const, [U, V, A.applyAdjoint, A.apply] as const]) {
       for (let j = nonzero; j < end; j++) await annihilate(job, { B, H, norm, steps }, X.columns(j, 1), Y);

@@ -1,5 +1,5 @@
 // The lowest nonzero pairs of a pencil that falls apart. Its spectrum is the union of its parts', so each large component
-// is solved by itself, with its few zeros, and all small ones together by a factor, which for them costs next to nothing.
+// is solved by itself, with its few zeros, and small ones in batches by a factor. A count passes over most batches.
 
 import { LowmodeError } from '../../threads/error.js';
 import type { Job } from '../../threads/job.js';
@@ -23,6 +23,17 @@ import type { Proof, Transform } from './transform.js';
 /** A component of up to so many rows is small: even a dense factor of it is cheaper than a search. */
 const SMALL = 400;
 
+/** The rows of a batch of small components, at most. */
+const BATCH = 20_000;
+
+/** A value this little under the last one kept is its equal. Without the margin, every batch of twins would be solved. */
+const TWIN = 1e-11;
+
+interface Part {
+  rows: Int32Array;
+  small: boolean;
+}
+
 type Solve = (job: Job, problem: Problem, options: SolveOptions) => Promise<Result>;
 
 export async function withoutNull(monitor: Monitor, problem: Problem, model: Model, solve: Solve): Promise<Transform> {
@@ -33,21 +44,25 @@ export async function withoutNull(monitor: Monitor, problem: Problem, model: Mod
   // Constraints join the parts, and a preconditioner's function or settings may speak of all rows.
   const isWhole = options.constraints?.length || typeof (options.preconditioner ?? 'auto') !== 'string';
   if (count === 1 || isWhole || !model.pencil.regularMass) return nonzero(monitor, problem, model, count);
-  const parts: Int32Array[] = [];
-  while (parts.length < count && components.members(parts.length).length > SMALL)
-    parts.push(components.members(parts.length));
   monitor.explain(
-    `There are ${count} components: ${parts.length} large ones are solved in turn, and any others by one factor.`,
+    `There are ${count} components: large ones are solved in turn, and small ones in batches by a factor.`,
   );
-  return byParts(monitor, model, { large: parts, rest: components.from(parts.length) }, solve);
+  return byParts(monitor, model, partsOf(components), solve);
 }
 
-function byParts(
-  monitor: Monitor,
-  model: Model,
-  parts: { large: Int32Array[]; rest: Int32Array },
-  solve: Solve,
-): Transform {
+function partsOf(components: Components): Part[] {
+  const parts: Part[] = [];
+  for (let first = 0; first < components.count; ) {
+    const { length } = components.members(first);
+    const small = length <= SMALL;
+    const end = Math.min(components.count, first + (small ? Math.ceil(BATCH / length) : 1));
+    parts.push({ rows: components.members(first, end), small });
+    first = end;
+  }
+  return parts;
+}
+
+function byParts(monitor: Monitor, model: Model, parts: Part[], solve: Solve): Transform {
   const { job, options, k } = monitor;
   const { pencil, valueUnit } = model;
   const { skipNull, preconditioner, method, ...shared } = options;
@@ -78,19 +93,24 @@ function byParts(
     options.onStep?.({ ...whole });
   }
 
-  async function solvePart(scope: Job, rows: Int32Array): Promise<void> {
+  /** The nonzero eigenvalues of a part that would displace one of those kept. */
+  async function candidates(scope: Job, part: Model): Promise<number> {
+    const shifts = new Shifts(scope, part);
+    const bound = lowest.length === k ? ((1 - TWIN) * lowest[k - 1].value) / part.valueUnit : undefined;
+    return (bound ? await shifts.count(bound, 1) : part.pencil.n) - (await shifts.count(0, -1));
+  }
+
+  async function solvePart(scope: Job, { rows, small }: Part): Promise<void> {
     rows.forEach((row, place) => {
       places[row] = place;
     });
     const [A, M] = [model.A, model.M].map((matrix) => matrix && submatrix(matrix.csr, { rows, places }));
     const part = new Problem(scope);
     await part.load(A ?? model.A.csr, M, pencil.complex);
-    const isRest = rows === parts.rest;
-    const counted = isRest || 2 * k > rows.length;
-    const available = counted ? rows.length - (await new Shifts(scope, await part.model(1)).count(0, -1)) : k;
-    if (available === 0) return;
+    const available = small || 2 * k > rows.length ? await candidates(scope, await part.model(1)) : k;
+    if (available < 1) return;
     const start = starts.map((x) => gather(x, rows, pencil.complex ? 2 : 1)).filter((x) => x.some(Boolean));
-    const request = isRest ? { ...shared, which: 'above' as const, shift: 0 } : options;
+    const request = small ? { ...shared, which: 'above' as const, shift: 0 } : options;
     monitor.requireSteps();
     const maxSteps = options.maxSteps && options.maxSteps - monitor.history.length;
     try {
@@ -105,9 +125,9 @@ function byParts(
 
   return {
     async search() {
-      for (const rows of [...parts.large, parts.rest].filter(({ length }) => length > 0)) {
+      for (const part of parts) {
         const scope = job.scope();
-        await solvePart(scope, rows).finally(() => scope.close());
+        await solvePart(scope, part).finally(() => scope.close());
       }
       if (lowest.length < k) throw tooFewNonzero(k, lowest.length);
     },

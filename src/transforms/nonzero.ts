@@ -76,6 +76,7 @@ export async function nonzero(monitor: Monitor, problem: Problem, model: Model, 
       found = undefined;
       if (sought === most) throw tooFewNonzero(k, length);
       zeros = length > 0 ? sought - length : 2 * sought;
+      inner.close?.();
       await begin();
       return undefined;
     },

@@ -69,6 +69,12 @@ test.each([1e-200, 1e200])('entries of the size %d neither overflow nor vanish',
   for (const given of [A, asOperator(A)]) expectTriplets(A, await svds(given, { k: 3 }), values.slice(0, 3));
 });
 
+test('a value of 1e-10 times the largest keeps five digits, through a factor', async () => {
+  const { values, stats } = await svds(withValues(150, 70, SPECTRA.tiny(70)), { k: 2, which: 'smallest' });
+  expect(values[0] / 1e-10).toBeCloseTo(1, 5);
+  expect(stats).toMatchObject({ preconditioner: 'ldl', certification: { by: 'inertia' } });
+});
+
 test('empty rows and columns add zeros', async () => {
   const A = fromTriplets(
     [300, 100],
@@ -86,9 +92,9 @@ test('empty rows and columns add zeros', async () => {
 
 test('an operator gives its zeros, and refuses values that squaring loses', async () => {
   const values = SPECTRA['rank-deficient'](90);
-  const A = withValues(120, 90, values);
+  const A = withValues(120, 90, values, { sweeps: 1 });
   expectTriplets(A, await svds(asOperator(A), { k: 6, which: 'smallest' }), values.slice(-6), 3);
-  const lost = svds(asOperator(withValues(120, 90, SPECTRA.tiny(90))), { k: 4, which: 'smallest' });
+  const lost = svds(asOperator(withValues(75, 66, SPECTRA.tiny(66), { sweeps: 1 })), { k: 4, which: 'smallest' });
   await expect(lost).rejects.toMatchObject({ code: 'NOT_CONVERGED', message: /lost to rounding.*an operator/ });
 });
 

@@ -65,6 +65,15 @@ test('large components are merged with thousands of small ones, and with isolate
   );
 });
 
+test('the lowest of many small components are found in any batch', async () => {
+  const n = 50_000;
+  const weightOf = (pair) => 1 + ((pair * 7919) % (n / 2)) / 100;
+  const A = build(n, (add) => {
+    for (let i = 0; i < n; i++) for (const j of [i, i ^ 1]) add(i, j, (i === j ? 1 : -1) * weightOf(i >> 1));
+  });
+  expectEigenpairs({ A }, await eigs(A, { k: 5, skipNull }), [2, 2.02, 2.04, 2.06, 2.08]);
+});
+
 test('a null space of half the dimension is stepped over', async () => {
   const A = curlCurl(20);
   expectEigenpairs({ A }, await eigs(A, { k: 6, skipNull }), torusSpectrum(20, 20).slice(1, 7));
