@@ -81,7 +81,7 @@ export class Largest implements Transform {
     return level;
   }
 
-  private async take({ vectors, order }: Found): Promise<void> {
+  private async take({ vectors, measures, order }: Found): Promise<void> {
     const { monitor, triplets, locked } = this;
     const end = locked + order.length;
     order.forEach(
@@ -89,6 +89,14 @@ export class Largest implements Transform {
     );
     if (locked > 0) await triplets.orthonormalise(triplets.V, locked, end);
     await triplets.multiply(locked, end);
+    if (
+      locked === 0 &&
+      triplets.adopt(
+        order.map((place) => measures[place]),
+        monitor.tol,
+      )
+    )
+      return;
     await triplets.orthonormalise(triplets.U, locked, end);
     await triplets.measure(locked, end);
   }

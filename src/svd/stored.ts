@@ -11,7 +11,11 @@ const BATCH = 1 << 17;
 
 export async function adjointOf(job: Job, A: Csr, columns: number): Promise<Csr> {
   const { complex, rowPtr, colIdx, values } = A;
-  const H = allocateCsr(job, { n: columns, complex }, colIdx.length);
+  const entries = {
+    colIdx: job.uncleared(Int32Array, colIdx.length),
+    values: job.uncleared(Float64Array, values.length),
+  };
+  const H = { n: columns, complex, rowPtr: job.i32(columns + 1), ...entries };
   const { count, bounds } = rowChunks(job, rowPtr, 1, BATCH);
   for (let c = 0; c < count; c++) {
     job.call(kernels.countEntries, rowPtr[bounds[c]], rowPtr[bounds[c + 1]], colIdx, H.rowPtr);

@@ -1,13 +1,13 @@
 // Singular triplets of a tall A: A v = value u and A* u = value v.
 import type { Job } from '../../threads/job.js';
 import { Block } from '../linalg/block.js';
-import { orthonormalise, range } from '../linalg/dense.js';
+import { orthonormalise, range, realEntry } from '../linalg/dense.js';
 import { addMultiple, dots, scaleBlock } from '../linalg/maps.js';
 import { removeAlong } from '../linalg/pencil.js';
 import type { RandomVectors } from '../linalg/random.js';
 import type { Measure } from '../linalg/residual.js';
 import { gram, rotate } from '../linalg/tall.js';
-import { passes, WORST_ROUNDING } from '../methods/stopping.js';
+import { passes, ROUNDING, WORST_ROUNDING } from '../methods/stopping.js';
 import type { Found } from '../solve/pairs.js';
 import type { Tall } from './operand.js';
 
@@ -51,6 +51,30 @@ export class Triplets {
     }
   }
 
+  /**
+   * With u = A v / value, the one residual is zero and the other is that of -A* A over the value. So the measures of that
+   * operator serve, if they are within `tol` and the columns of U = A V are orthogonal as they are.
+   */
+  adopt(squared: Measure[], tol: number): boolean {
+    const { job } = this;
+    if (!squared.every(({ value, residual }) => value < 0 && residual <= tol)) return false;
+    const U = this.U.columns(0, squared.length);
+    const K = gram(job, U, U);
+    const values = range(U.count).map((j) => Math.sqrt(realEntry(K, j, j)));
+    const rowOf = (p: number) => (K.complex ? p >> 1 : p);
+    const orthogonal = values.every((value, j) =>
+      K.vector(j).every((entry, p) => rowOf(p) === j || Math.abs(entry) < ROUNDING * value * values[rowOf(p)]),
+    );
+    job.free(K.data);
+    if (!orthogonal) return false;
+    this.measures.length = 0;
+    values.forEach((value, j) => {
+      scaleBlock(job, U.columns(j, 1), 1 / value);
+      this.note(value, squared[j].radius / value);
+    });
+    return true;
+  }
+
   /** Gram-Schmidt on those columns of U or V, after the ones before them. A column that vanishes becomes a random one. */
   async orthonormalise(X: Block, first = 0, end = this.count): Promise<void> {
     const scratch = this.job.scope();
@@ -85,14 +109,17 @@ export class Triplets {
         addMultiple(scratch, -quotient, u, r);
         addMultiple(scratch, -quotient, v, s);
         if (quotient < 0) scaleBlock(scratch, u, -1);
-        const [value, radius] = [Math.abs(quotient), Math.sqrt(dots(scratch, r, r)[0] + dots(scratch, s, s)[0])];
-        const energy = Math.max(this.norm, value);
-        const [residual, backward] = radius === 0 ? [0, 0] : [radius / value, radius / energy];
-        measures.push({ value, radius, energy, residual, backward, mass: 1 });
+        this.note(Math.abs(quotient), Math.sqrt(dots(scratch, r, r)[0] + dots(scratch, s, s)[0]));
       });
       await scratch.pause();
     }
     scratch.close();
+  }
+
+  private note(value: number, radius: number): void {
+    const energy = Math.max(this.norm, value);
+    const [residual, backward] = radius === 0 ? [0, 0] : [radius / value, radius / energy];
+    this.measures.push({ value, radius, energy, residual, backward, mass: 1 });
   }
 
   /** Makes column j a unit vector that is orthogonal to those before it. */
