@@ -1,7 +1,7 @@
 // Compares the pairs found with counts by inertia.
 import type { Measure } from '../linalg/residual.js';
 import { ROUNDING } from '../methods/stopping.js';
-import type { Shifts, Ties } from '../problem/inertia.js';
+import { type Shifts, type Ties, Uncountable } from '../problem/inertia.js';
 import { type Monitor, Unfinished } from '../solve/monitor.js';
 
 /** A point of the real line, and how many eigenvalues lie under it. */
@@ -26,7 +26,7 @@ export class Margins {
   /** `measures` are those of the pairs found, and grow. */
   constructor(
     private readonly measures: Measure[],
-    private readonly tol: number,
+    private tol: number,
   ) {}
 
   /** The point before a value, as seen from this side, past which a skipped eigenvalue would count as its copy. */
@@ -55,6 +55,12 @@ export class Margins {
   /** Whether a count at x is so near a value found that rounding may have falsified it. */
   isDoubtful(x: number): boolean {
     return this.clear(x, 1, DOUBT * this.widen) !== x;
+  }
+
+  /** Keeps ten times further off, or throws this error once that is too coarse. */
+  coarsenOr(error: unknown): void {
+    if (!(error instanceof Uncountable) || this.tol > 5e-6) throw error;
+    this.tol = Math.max(10 * this.tol, 1e-8);
   }
 
   widenOrFail(): void {

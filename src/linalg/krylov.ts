@@ -223,7 +223,6 @@ export class Krylov {
       const lengths = range(Z.count).map((j) => realEntry(K, j, j));
       if (lengths.some((length, j) => !(length > REPEAT * realEntry(before, j, j)))) continue;
       if (lengths.some((length, j) => length < VANISHED * removed[j])) return false;
-      this.clearEmptyRows(Z, lengths);
       if (this.isNull(Z, lengths)) return false;
       const { W, shares } = await orthonormalise(scratch, K, INDEPENDENT);
       if (shares.some((share) => !(share > INDEPENDENT))) return false;
@@ -242,7 +241,6 @@ export class Krylov {
       if (!(before > VANISHED * first)) return false;
       const length = before - realEntry(this.project(scratch, x, Gx, this.size + this.width), 0, 0);
       if (!(length > REPEAT * before)) continue;
-      this.clearEmptyRows(x, [length]);
       if (this.isNull(x, [length])) {
         this.polluted ||= length > 1e-8 * first;
         return false;
@@ -281,19 +279,20 @@ export class Krylov {
     return taken;
   }
 
-  private clearEmptyRows(X: Block, lengths: number[]): void {
-    const { mask } = this.S;
-    if (mask && this.isNull(X, lengths, CLEARED_SHARE)) scaleRows(this.job, mask, X, X);
-  }
-
-  private isNull(X: Block, lengths: number[], share = NULL_SHARE): boolean {
+  /** Whether some vector lies in the null space of G, once the empty rows are cleared if they have grown. */
+  private isNull(X: Block, lengths: number[]): boolean {
     const { job } = this;
-    const { singular, weights } = this.S;
+    const { singular, weights, mask } = this.S;
     if (!singular || !weights) return false;
-    return withBlock(job, X, (DX) => {
-      scaleRows(job, weights, X, DX);
-      return dots(job, X, DX).some((length, j) => lengths[j] < share * length);
-    });
+    const leastShare = () =>
+      withBlock(job, X, (DX) => {
+        scaleRows(job, weights, X, DX);
+        return Math.min(...dots(job, X, DX).map((length, j) => lengths[j] / length));
+      });
+    const share = leastShare();
+    if (!mask || share >= CLEARED_SHARE) return share < NULL_SHARE;
+    scaleRows(job, mask, X, X);
+    return leastShare() < NULL_SHARE;
   }
 
   /** The product lasts until the next. */

@@ -19,8 +19,8 @@ const BATCH = 400;
 /** Ritz vectors beyond the wanted ones, which shorten the test of completeness. */
 const GUARDS = 8;
 
-/** The degree over the reach. More costs products, and less costs orthogonalisation. */
-const STEEPNESS = 1.6;
+/** The degree over the reach. More costs products, and less costs orthogonalisation, of which one pair needs little. */
+const steepness = (k: number) => (k === 1 ? 1.2 : 2.4);
 
 /** Rounding in the recurrence grows with the degree. */
 export const MAX_DEGREE = 120;
@@ -49,14 +49,14 @@ export function regularForm(job: Job, { A }: Pencil, invertM?: LinearMap): Opera
 export function outlineFor(job: Job, pencil: Pencil, F: Operator, k: number, most = MAX_DEGREE): Promise<Outline> {
   return outlineOf(job, pencil, F, {
     count: 1.3 * k + 3,
-    most: most / STEEPNESS,
+    most: most / steepness(k),
     kept: k === 1 ? lanczosPlan(k).capacity : 0,
   });
 }
 
-export function degreeFor({ reach }: Outline): number {
+export function degreeFor({ reach }: Outline, k: number): number {
   // An odd degree sends values above the estimated spectrum away from the wanted end.
-  return Math.min(MAX_DEGREE, Math.floor(STEEPNESS * reach)) | 1;
+  return Math.min(MAX_DEGREE, Math.floor(steepness(k) * reach)) | 1;
 }
 
 export const lanczos: Method = {
@@ -130,7 +130,7 @@ async function run(task: Task): Promise<Outcome> {
   const outline = (found === 0 && task.outline) || (await outlineFor(job, pencil, F, k + found, plain ? 0 : undefined));
   if (outline.skewed && task.yields)
     return { vectors: Block.allocate(job, pencil, 0), measures: [], failure: 'stalled' };
-  let filter = new Filter(F, outline, plain || outline.skewed ? 1 : degreeFor(outline));
+  let filter = new Filter(F, outline, plain || outline.skewed ? 1 : degreeFor(outline, k));
   let start = task.start ?? (found === 0 ? outline.vector : undefined);
   for (let runs = 1; ; runs++) {
     const outcome = await iterate({ ...task, start }, filter, 0.5 / 100 ** (runs - 1));

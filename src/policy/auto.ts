@@ -155,13 +155,13 @@ export class Auto {
     let most = MAX_DEGREE;
     while (most > 1 && polynomialTotal(load, k, most) > rival) most = Math.floor(0.9 * most);
     // The degree that a mesh needs grows with its depth.
-    if (rival < Infinity && most < guessOf(job, model).depth / (2 * Math.cbrt(k + 3))) return undefined;
+    if (rival < Infinity && most < guessOf(job, model).depth / (1.4 * Math.cbrt(k + 3))) return undefined;
     const F = regularForm(job, pencil, (await invertMass(job, model)) ?? undefined);
     const outline = await outlineFor(job, pencil, F, k, most);
     const { lowest, cut, highest } = outline;
-    if (outline.skewed || degreeFor(outline) >= most || isStrong(2 * lowest - cut, (highest - lowest) / 2))
+    if (outline.skewed || degreeFor(outline, k) >= most || isStrong(2 * lowest - cut, (highest - lowest) / 2))
       return undefined;
-    const cost = polynomialTotal(load, k, degreeFor(outline));
+    const cost = polynomialTotal(load, k, degreeFor(outline, k));
     return { name: 'none', reason: 'a polynomial of A is predicted to be cheapest', outline, cost };
   }
 }

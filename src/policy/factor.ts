@@ -1,6 +1,5 @@
 // What a factor would cost: guessed from breadth-first levels, and known from an ordering once the guess is in reach.
 import type { Job } from '../../threads/job.js';
-import { estimateFactorBytes } from '../linalg/factor/index.js';
 import { orderingCost, type Workload } from '../preconditioners/costs.js';
 import { type Fill, guessFill } from '../preconditioners/fill.js';
 import type { Model } from '../problem/model.js';
@@ -12,6 +11,9 @@ const DOUBT = { dominant: 1.3, other: 6 };
 
 /** An ordering that costs under this share of the budget is made whatever the guess says. */
 const NEGLIGIBLE_SHARE = 0.04;
+
+/** With more than this share gone on the ordering, no factor fits in the rest. */
+const LARGEST_SHARE = 0.4;
 
 export function workloadOf(model: Model): Workload {
   const { pencil, A, M } = model;
@@ -37,14 +39,13 @@ export async function factorWithin(
   const load = workloadOf(model);
   if (!factors.fill) {
     const ordering = orderingCost(load);
-    if (!(ordering < budget) || 200 * load.n + 60 * load.nonzeros[0] + reserved > job.freeBytes) return undefined;
+    if (!(ordering < LARGEST_SHARE * budget) || 200 * load.n + 60 * load.nonzeros[0] + reserved > job.freeBytes)
+      return undefined;
     const doubt = DOUBT[load.dominant ? 'dominant' : 'other'];
     if (ordering > NEGLIGIBLE_SHARE * budget && !(ordering + cost(guessOf(job, model)) / doubt < budget))
       return undefined;
-    const order = await withPattern(job, model, (B) => factors.ordering(B));
-    factors.fill = { ...order, bytes: 1.1 * estimateFactorBytes(order, load.complex) };
+    await withPattern(job, model, (B) => factors.ordering(B));
   }
-  return share * factors.fill.bytes + reserved < job.freeBytes && cost(factors.fill) < budget
-    ? factors.fill
-    : undefined;
+  const { fill } = factors;
+  return fill && share * fill.bytes + reserved < job.freeBytes && cost(fill) < budget ? fill : undefined;
 }

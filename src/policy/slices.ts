@@ -10,6 +10,9 @@ const VECTORS = { pair: 3, column: 12 };
 /** Steps without a new pair before a run may ask for another pole, however cheap a factor is. */
 const LEAST_PATIENCE = 16;
 
+/** Nanoseconds a row under which a solve costs less than the passes over a block of four. */
+const CHEAP_SOLVE = 150;
+
 export class SlicePlan {
   private readonly factor: Cost;
   readonly solveBytes: number;
@@ -35,7 +38,7 @@ export class SlicePlan {
 
   /** A wider block reads the factor less often, and needs more solves. */
   basis(count: number): { width: number; capacity: number } {
-    const width = count === 1 ? 1 : count < 4 ? 2 : count < 160 ? 4 : 8;
+    const width = count === 1 ? 1 : count < (this.factor.application < CHEAP_SOLVE * this.load.n ? 7 : 4) ? 2 : count < 160 ? 4 : 8;
     const roomy = Math.ceil(VECTORS.pair * count) + VECTORS.column * width + 8;
     const tight = count + 4 * width + 6;
     return {

@@ -79,7 +79,7 @@ export function singleTotal(load: Workload, k: number, fill: Fill): number {
 
 /** How many vectors Lanczos passes through a polynomial, for k pairs and their certification. */
 export function polynomialVectors(k: number): number {
-  return k === 1 ? 30 : 50 + 4 * k;
+  return k === 1 ? 32 : 40 + 3.2 * k;
 }
 
 /** Lanczos on a polynomial of this degree. */

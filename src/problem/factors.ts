@@ -1,6 +1,6 @@
 import type { Job } from '../../threads/job.js';
 import type { Csr } from '../linalg/csr.js';
-import { type Analysis, analyse } from '../linalg/factor/index.js';
+import { type Analysis, analyse, estimateFactorBytes } from '../linalg/factor/index.js';
 import { type Ordering, type OrderingName, orderForFactor } from '../linalg/ordering/index.js';
 
 type Fill = Pick<Ordering, 'nonzeros' | 'operations'>;
@@ -30,6 +30,8 @@ export class Factors {
     const key = `${choice} ${B.colIdx.length}`;
     const ordering = this.orderings.get(key) ?? (await orderForFactor(this.job, B, choice));
     this.orderings.set(key, ordering);
+    const { nonzeros, operations } = ordering;
+    this.fill ??= { nonzeros, operations, bytes: 1.1 * estimateFactorBytes(ordering, B.complex) };
     return ordering;
   }
 

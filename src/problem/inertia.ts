@@ -1,10 +1,10 @@
 // Factors of A - x M. By Sylvester's law they gain one negative pivot at each eigenvalue that x passes, for a semidefinite M.
+import { LowmodeError } from '../../threads/error.js';
 import type { Job } from '../../threads/job.js';
 import type { Csr } from '../linalg/csr.js';
 import { countInertia, type Factor, factorDefinite, factorIndefinite, type Inertia } from '../linalg/factor/index.js';
 import { MASS_ROUNDING } from '../linalg/mass.js';
 import type { OrderingName } from '../linalg/ordering/index.js';
-import { invalidOption } from '../linalg/values.js';
 import { constrainFactor } from './constrained.js';
 import { isMassRegular } from './mass.js';
 import type { Model } from './model.js';
@@ -30,6 +30,9 @@ export interface Pole extends Factor {
   count: number;
 }
 
+/** The point lies too near an eigenvalue of both the free and the constrained problem. */
+export class Uncountable extends LowmodeError {}
+
 export class Shifts {
   factorisations = 0;
   private nullity?: number;
@@ -53,7 +56,8 @@ export class Shifts {
     pole.close();
     if (pole.inertia.zero === 0 || !model.pencil.regularMass) return pole.count;
     if (tie < WIDEST_TIE) return this.count(x, ties, RETREAT * tie);
-    throw invalidOption(
+    throw new Uncountable(
+      'INVALID_OPTION',
       `the constraints leave the count of eigenvalues at ${model.valueUnit * x} to rounding. Eliminate them from A and M.`,
     );
   }

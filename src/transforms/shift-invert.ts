@@ -92,7 +92,7 @@ export class ShiftInvert implements Transform {
     for (const end of window) {
       if (!(await this.survey()).open.some(([low, high]) => low.at < end && end < high.at)) continue;
       if (this.slicing.plan.factorBytes > monitor.job.freeBytes) this.release();
-      await census.at(end);
+      await census.at(end).catch((error) => census.margins.coarsenOr(error));
     }
     if ((await this.survey()).open.length > 0) return undefined;
     monitor.explain(
