@@ -34,3 +34,16 @@ export function chooseMethod(
   }
   return { name: 'lopcg2', method: METHODS.lopcg2, reason: 'lopcg2, one pair at a time to fit in memory.' };
 }
+
+/** The method that takes over from one that has stalled, and how many further pairs it seeks. */
+export function afterStall(
+  { model, T }: { model?: Model; T: { name: string } },
+  stalled: Method,
+  k: number,
+): { name: MethodName; more: number } {
+  if (stalled.run === METHODS.lanczos.run) return { name: k === 1 ? 'tpcga' : 'davidson', more: 0 };
+  // Without a preconditioner, an M that is nearly singular holds up all but Lanczos, which inverts it.
+  if (T.name === 'none' && model?.M && model.pencil.regularMass) return { name: 'lanczos', more: 0 };
+  // Close values hold up a single vector, and copies that agree to rounding hold up a block.
+  return stalled.batch > 1 ? { name: 'tpcga', more: 0 } : { name: 'davidson', more: 3 };
+}

@@ -38,7 +38,8 @@ export class SlicePlan {
 
   /** A wider block reads the factor less often, and needs more solves. */
   basis(count: number): { width: number; capacity: number } {
-    const width = count === 1 ? 1 : count < (this.factor.application < CHEAP_SOLVE * this.load.n ? 7 : 4) ? 2 : count < 160 ? 4 : 8;
+    const width =
+      count === 1 ? 1 : count < (this.factor.application < CHEAP_SOLVE * this.load.n ? 7 : 4) ? 2 : count < 160 ? 4 : 8;
     const roomy = Math.ceil(VECTORS.pair * count) + VECTORS.column * width + 8;
     const tight = count + 4 * width + 6;
     return {

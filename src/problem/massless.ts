@@ -18,7 +18,7 @@ export interface Massless {
 
 /**
  * The diagonal of M, as weights. A massless row's residual must still count, so it gets the mass that suits its stiffness.
- * So does every row of a plainly indefinite M. A massless row that is coupled to no other is a support, and the sign of its entry in A is made positive.
+ * A plainly indefinite M is weighed by its rows. A massless row that is coupled to no other is a support, and the sign of its entry in A is made positive.
  */
 export function weighMass(job: Job, A: Operand, M?: Operand): { mass?: Float64Array; massless: Massless } {
   const massless: Massless = { count: 0, saddle: [] };
@@ -37,8 +37,9 @@ export function weighMass(job: Job, A: Operand, M?: Operand): { mass?: Float64Ar
   const mass = allocateWeights(job, A.csr);
   job.run(kernels.massWeights, ...pieces(n, 8192), complex, m, a, typical, usual, mass);
   for (let i = 0; i < n; i++) {
-    if (indefinite) mass.fill(Math.max(m[i], Math.abs(a[i]) / typical) || usual, width * i, width * (i + 1));
-    if (indefinite || m[i] > NOISE * usual || (m[i] > 0 && m[i] * typical > NOISE * a[i])) continue;
+    const excess = indefinite ? Math.max(m[i], excessOf(M, a, i)) : 0;
+    if (excess > NOISE * usual) mass.fill(excess, width * i, width * (i + 1));
+    if (Math.max(m[i], excess) > NOISE * usual || (m[i] > 0 && m[i] * typical > NOISE * a[i])) continue;
     if (m[i] > 0 && !A.free && scaledCoupling(A.csr, i, (j) => Math.abs(a[j])) < PENALTY_COUPLING) continue;
     massless.count++;
     let size = Math.abs(a[i]);

@@ -8,12 +8,12 @@ import { freedoms, type Pencil } from '../linalg/pencil.js';
 import { measureAll } from '../linalg/ritz.js';
 import { NotFinite } from '../linalg/subspace.js';
 import { davidson } from '../methods/davidson.js';
+import { METHODS } from '../methods/index.js';
 import { lanczos } from '../methods/lanczos.js';
 import { lopcg2 } from '../methods/lopcg2.js';
 import type { Method, Progress, Task } from '../methods/method.js';
 import { LOCKING_MARGIN, passes, ROUNDING, WORST_ROUNDING } from '../methods/stopping.js';
-import { tpcga } from '../methods/tpcga.js';
-import { chooseMethod } from '../policy/method.js';
+import { afterStall, chooseMethod } from '../policy/method.js';
 import { invertMass } from '../problem/mass.js';
 import type { Model } from '../problem/model.js';
 import { type Monitor, Unfinished } from '../solve/monitor.js';
@@ -26,9 +26,6 @@ const MAX_ROTATIONS = 2;
 
 /** Pairs beyond the k-th that are kept, so that the certification need not find them again. */
 const SPARE = 8;
-
-/** The further pairs with which a block takes over from a run that has stalled. */
-const NEIGHBOURS = 3;
 
 export interface Request {
   /** With the user's constraints. */
@@ -92,20 +89,7 @@ export class Lowest implements Transform {
     this.skipped = 0;
     const count = Math.max(k, pairs.count + skipped);
     const method = this.methodFor(count - pairs.count, pairs.count > 0);
-    await this.fill(method, count, start).catch((error) => {
-      if (error instanceof Escalation && error.to !== 'cholesky') return this.refill(this.methodFor(k));
-      if (!(error instanceof Unfinished && error.failure === 'stalled')) throw error;
-      // Close values hold up a single vector, and copies that agree to rounding hold up a block. Without a
-      // preconditioner, so does an M that is nearly singular.
-      const { T, model } = this.request;
-      const unaided = T.name === 'none' && model?.pencil.regularMass && method.run !== lanczos.run;
-      if (unaided && model.M) return this.refill(lanczos);
-      const isBlock = method.batch > 1 && method.run !== lanczos.run;
-      const next = isBlock ? 'tpcga' : 'davidson';
-      monitor.explain(`${monitor.method} has stalled, so ${next} goes on.`);
-      if ((monitor.options.method ?? 'auto') === 'auto') monitor.method = next;
-      return this.refill(isBlock ? tpcga : davidson, undefined, isBlock ? 0 : NEIGHBOURS);
-    });
+    await this.fill(method, count, start).catch((error) => this.recover(error, method));
     pairs.remove(pairs.order.slice(k + SPARE));
     await this.settle();
   }
@@ -135,6 +119,19 @@ export class Lowest implements Transform {
     const vectors = gatherColumns(this.monitor.job, pairs.vectors, pairs.order);
     pairs.remove(range(pairs.count));
     return vectors;
+  }
+
+  /** Goes on with the method that suits a new preconditioner, or with another after a stall. */
+  private async recover(error: unknown, method: Method, tried: Method[] = [method]): Promise<void> {
+    const { monitor, k } = this;
+    if (error instanceof Escalation && error.to !== 'cholesky') return this.refill(this.methodFor(k));
+    if (!(error instanceof Unfinished && error.failure === 'stalled')) throw error;
+    const { name, more } = afterStall(this.request, method, k);
+    const next = METHODS[name];
+    if (tried.length > 2 || tried.some(({ run }) => run === next.run)) throw error;
+    monitor.explain(`A run has stalled, so ${name} goes on.`);
+    if ((monitor.options.method ?? 'auto') === 'auto') monitor.method = name;
+    await this.refill(next, undefined, more).catch((again) => this.recover(again, next, [...tried, next]));
   }
 
   private methodFor(k: number, more = false): Method {
