@@ -1,4 +1,4 @@
-// Fails when a layer imports from one that stands above it.
+// Fails when a layer imports from one that stands above it, or when files import each other in a circle.
 import { readdirSync, readFileSync } from 'node:fs';
 import { posix } from 'node:path';
 
@@ -37,12 +37,27 @@ const files = ['src', 'threads'].flatMap((top) =>
     .filter((name) => name.endsWith('.ts'))
     .map((name) => `${top}/${name.replaceAll('\\', '/')}`),
 );
+const imports = new Map(files.map((file) => [file, []]));
 for (const file of files) {
   const from = layerOf(file);
   for (const [, target] of readFileSync(file, 'utf8').matchAll(/(?:from |import\(?\s*)'(\.[^']+)'/g)) {
-    const to = layerOf(posix.join(posix.dirname(file), target));
+    const path = posix.join(posix.dirname(file), target);
+    imports.get(file).push(path.endsWith('.js') ? path.replace(/js$/, 'ts') : `${path}.ts`);
+    const to = layerOf(path);
     if (to === from || ALLOWED[from]?.includes(to)) continue;
     console.error(`${file}: the layer ${from} may not import ${target}, which is in ${to}`);
     process.exitCode = 1;
   }
 }
+
+const cleared = new Set();
+function visit(file, trail) {
+  if (trail.includes(file)) {
+    console.error(`these import each other in a circle: ${trail.slice(trail.indexOf(file)).join(', ')}`);
+    process.exitCode = 1;
+  } else if (!cleared.has(file)) {
+    for (const target of new Set(imports.get(file))) visit(target, [...trail, file]);
+    cleared.add(file);
+  }
+}
+for (const file of files) visit(file, []);
