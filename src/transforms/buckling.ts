@@ -61,7 +61,8 @@ async function oneSide(monitor: Monitor, model: Model, shift: number, side: numb
   // The user's sigma is not one of the transformed pencil.
   const { preconditioner = 'auto' } = options;
   const choice = typeof preconditioner === 'object' ? { ...preconditioner, shift: undefined } : preconditioner;
-  const T = new Preconditioning(job, transformed, choiceFor(transformed, choice));
+  const operator = !model.M?.free || model.A.free?.hasDiagonal === false ? 'A' : 'M';
+  const T = new Preconditioning(job, transformed, choiceFor(transformed, choice, operator));
   const lambda = (theta: number) => shift - side / (transformed.valueUnit * theta);
   const toValue = (theta: number) => valueUnit * (theta < 0 ? lambda(theta) : shift);
   const request = {

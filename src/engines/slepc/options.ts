@@ -1,7 +1,6 @@
 // The option `engine`, and which other options go with SLEPc.
 import { LowmodeError } from '../../../threads/error.js';
 import { invalidOption, show, suggestion } from '../../linalg/values.js';
-import type { EigsOptions } from '../../options.js';
 
 export interface SlepcEngine {
   type: 'slepc';
@@ -18,6 +17,8 @@ export interface SlepcEngine {
 }
 
 export type EngineChoice = 'local' | 'slepc' | { type: 'local' } | SlepcEngine;
+
+type WithEngine = { engine?: EngineChoice | undefined };
 
 const isWord = (value: unknown) => typeof value === 'string' && value !== '' && !value.includes('\0');
 const isWords = (value: unknown): value is string[] => Array.isArray(value) && Array.from(value).every(isWord);
@@ -53,13 +54,13 @@ export function checkEngine(value: unknown): void {
 }
 
 /** The settings, if the options ask for SLEPc. */
-export function slepcOf({ engine }: EigsOptions): SlepcEngine | undefined {
+export function slepcOf({ engine }: WithEngine): SlepcEngine | undefined {
   if (engine === 'slepc') return { type: engine };
   return typeof engine === 'object' && engine.type === 'slepc' ? engine : undefined;
 }
 
 /** A solver keeps its problem in this process. */
-export function checkLocal<Options extends EigsOptions>(options: Options): Options {
+export function checkLocal<Options extends WithEngine>(options: Options): Options {
   if (slepcOf(options)) throw invalidOption("the engine 'slepc' keeps nothing between solves. Give it to eigs.");
   return options;
 }
@@ -80,7 +81,7 @@ const WAYS_OUT: Record<string, string> = {
   preconditioner: "It takes 'auto', 'amg' or 'cholesky', without settings.",
 };
 
-export function checkHonoured(options: EigsOptions): void {
+export function checkHonoured(options: WithEngine): void {
   for (const [name, value] of Object.entries(options)) {
     if (value === undefined || value === false || value === 'auto' || HONOURED.includes(name)) continue;
     if (name === 'preconditioner' && (value === 'amg' || value === 'cholesky')) continue;
