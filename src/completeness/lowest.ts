@@ -4,7 +4,6 @@ import type { Block } from '../linalg/block.js';
 import { reciprocals, shiftedOperator } from '../linalg/maps.js';
 import { freedoms, type Pencil } from '../linalg/pencil.js';
 import type { Outcome } from '../methods/method.js';
-import { ROUNDING } from '../methods/stopping.js';
 import { countPays } from '../policy/certification.js';
 import { Shifts } from '../problem/inertia.js';
 import type { Model } from '../problem/model.js';
@@ -14,8 +13,9 @@ import type { Pairs } from '../solve/pairs.js';
 import type { Guide } from '../solve/preconditioning.js';
 import { hasEntries } from '../solve/refusals.js';
 import type { Proof } from '../transforms/transform.js';
-import { Margins } from './census.js';
+import { markAt } from './census.js';
 import { type Question, testCurvature, type Verdict } from './curvature.js';
+import { Margins } from './margins.js';
 
 /** A curvature test that has taken this many steps asks again whether a count would be cheaper, and so at each doubling. */
 const FIRST_REVIEW = 64;
@@ -52,7 +52,7 @@ export class LowestCertifier {
     const { margins } = this;
     const under = (point: number) => pairs.measures.filter(({ value }) => value < point).length;
     if (failed && under(failed.point) <= failed.under) margins.widenOrFail();
-    const highest = pairs.measures[pairs.order[k - 1]];
+    const wanted = pairs.order.slice(0, k).map((place) => pairs.measures[place]);
     const lead = (point: number, skipped: number, start?: Block): Lead => {
       monitor.explain('The certification showed a skipped eigenvalue, and the search went on.');
       this.failed = { point, under: under(point), skipped };
@@ -65,7 +65,7 @@ export class LowestCertifier {
       if (pairs.count === freedoms(pencil)) return 'dimension';
       this.counts ||= await pays();
       if (!this.counts) {
-        const tau = margins.before(highest, 1, ROUNDING);
+        const tau = margins.tau(wanted, 1);
         // A diagonally dominant A - tau M has no negative pivot.
         if (model && tau < lowerBound(model) && monitor.options.verify !== false) return 'inertia';
         const verdict = await this.test(tau, last, async (steps) => {
@@ -77,8 +77,9 @@ export class LowestCertifier {
         if (monitor.options.verify !== false) this.counts ||= await pays(FIRST_REVIEW);
       }
       if (!counted || !this.counts) throw new Unfinished(monitor.options.maxSteps ? 'out of steps' : 'uncertified');
-      const point = margins.clear(margins.before(highest, 1), -1);
-      const missing = (await new Shifts(monitor.job, counted).count(point, 1)) - under(point);
+      const point = margins.before(margins.outermost(wanted, Number), 1);
+      const { count } = await markAt(monitor.job, new Shifts(monitor.job, counted), pairs, margins, point, 1);
+      const missing = count - under(point);
       if (missing === 0) return 'inertia';
       // What T has hidden from one search it would hide from the next, unless that starts from a negative direction.
       const verdict = missing > 0 ? await this.test(point, last, (steps) => steps < monitor.maxSteps) : undefined;

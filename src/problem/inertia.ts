@@ -5,8 +5,9 @@ import type { Csr } from '../linalg/csr.js';
 import { countInertia, type Factor, factorDefinite, factorIndefinite, type Inertia } from '../linalg/factor/index.js';
 import { MASS_ROUNDING } from '../linalg/mass.js';
 import type { OrderingName } from '../linalg/ordering/index.js';
+import type { Constraints } from '../linalg/pencil.js';
 import { constrainFactor } from './constrained.js';
-import { isMassRegular } from './mass.js';
+import { isMassRegular, isRegularBesideMassless, MASS_TIE } from './mass.js';
 import type { Model } from './model.js';
 import { holdsPattern, sum, withShifted } from './shifted.js';
 
@@ -45,6 +46,17 @@ export class Shifts {
     readonly model: Model,
   ) {}
 
+  /** These shifts under other constraints. */
+  beside(job: Job, constraints?: Constraints): Shifts {
+    const { model, ordering, definite } = this;
+    if (constraints === model.pencil.constraints) return this;
+    this.factorisations++;
+    return Object.assign(new Shifts(job, { ...model, pencil: { ...model.pencil, constraints } }), {
+      ordering,
+      definite,
+    });
+  }
+
   /** The eigenvalues under x, and for a singular M a constant: the infinite ones at which A is negative. */
   async count(x: number, ties: Ties, tie = TIE): Promise<number> {
     const { job, model } = this;
@@ -54,7 +66,7 @@ export class Shifts {
     }
     const pole = await this.factor(x, ties, tie);
     pole.close();
-    if (pole.inertia.zero === 0 || !model.pencil.regularMass) return pole.count;
+    if (pole.inertia.zero === 0 || (!model.pencil.regularMass && tie > TIE)) return pole.count;
     if (tie < WIDEST_TIE) return this.count(x, ties, RETREAT * tie);
     throw new Uncountable(
       'INVALID_OPTION',
@@ -80,7 +92,10 @@ export class Shifts {
     return factor && this.asPole(factor, x, 1, tie);
   }
 
-  /** With a singular M, an eigenvalue beyond this point cannot be told from an infinite one. */
+  /**
+   * With a singular M, an eigenvalue beyond this point cannot be told from an infinite one. Unless `checked`, it may be
+   * too far out, which a second count would show.
+   */
   async horizon(side: 1 | -1, checked = true): Promise<number> {
     const { A, M, pencil } = this.model;
     if (!M || (await isMassRegular(this.job, this.model))) return side * Infinity;
@@ -88,6 +103,10 @@ export class Shifts {
     for (let i = 0, width = pencil.complex ? 2 : 1; i < pencil.n; i++) {
       furthest = Math.max(furthest, (side * A.diagonal[i]) / (pencil.mass?.[width * i] ?? 1));
     }
+    // Where all that is singular in M is rows without mass, counts hold however far out they are made.
+    const { job, model } = this;
+    if (model.massless.count > 0 && (!checked || (await isRegularBesideMassless(job, model))))
+      return (side * furthest) / MASS_TIE;
     // Rounding brings the infinite eigenvalues of multipliers in to about 1 / sqrt(eps), unless they have rows of their own.
     // Where it does, counts depend on the direction of ties.
     let horizon = (side * furthest) / (10 * MASS_ROUNDING);

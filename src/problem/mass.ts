@@ -48,6 +48,20 @@ export async function isMassRegular(job: Job, model: Model): Promise<boolean> {
   return pencil.regularMass;
 }
 
+/** Whether M is definite on the rows that have mass. */
+export async function isRegularBesideMassless(job: Job, model: Model): Promise<boolean> {
+  const { M, pencil } = model;
+  if (!M || !pencil.mass || M.isDiagonal) return true;
+  const scratch = job.scope();
+  const weights = scratch.f64(pencil.mass.length);
+  const isMassless = (weight: number, p: number) => weight !== M.diagonal[pencil.complex ? p >> 1 : p];
+  weights.set(pencil.mass.map((weight, p) => (isMassless(weight, p) ? weight : -MASS_TIE * weight)));
+  const B = sum(scratch, model, { A: 0, M: 1, lift: 1, weights });
+  const factor = await factorDefinite(scratch, await model.factors.analysis(B), B);
+  scratch.close();
+  return factor !== null;
+}
+
 export async function massInertia(job: Job, model: Model): Promise<Inertia> {
   const { negative } = await withMass(job, model, MASS_TIE, countInertia);
   const { positive } = await withMass(job, model, -MASS_TIE, countInertia);

@@ -41,7 +41,7 @@ async function prepare(monitor: Monitor, shifts: Shifts, ties: Ties, G?: LinearM
   const pairs = new Pairs(job, model.pencil, monitor.k, G);
   return {
     pairs,
-    census: new Census(monitor, shifts, pairs.measures, ties),
+    census: new Census(monitor, shifts, pairs, ties),
     plan: new SlicePlan(job, workloadOf(model), analysis),
   };
 }
@@ -80,7 +80,7 @@ export async function lowestByFactor(
       // Where the two counts differ, the one at the horizon may be the one that is off.
       if (pole.count !== origin.count && !checked) {
         const at = await shifts.horizon(-1);
-        if (at > origin.at) origin = { at, count: await census.count(at) };
+        if (at !== origin.at) origin = { at, count: await census.count(at) };
         checked = true;
       }
       if (pole.count <= origin.count) break;

@@ -5,7 +5,7 @@ import type { Block } from '../linalg/block.js';
 import { range } from '../linalg/dense.js';
 import { gatherColumns, reciprocals, shiftedOperator } from '../linalg/maps.js';
 import { freedoms } from '../linalg/pencil.js';
-import { LOCKING_MARGIN, passes, ROUNDING, WORST_ROUNDING } from '../methods/stopping.js';
+import { LOCKING_MARGIN, passes, WORST_ROUNDING } from '../methods/stopping.js';
 import { countPays } from '../policy/certification.js';
 import { nextPole } from '../policy/poles.js';
 import type { SlicePlan } from '../policy/slices.js';
@@ -294,7 +294,10 @@ export class ShiftInvert implements Transform {
     // The test slows down as the gaps narrow.
     const stepCost = plan.stepCost(1, 2 * monitor.k) * Math.max(1, Math.sqrt(monitor.k / 25));
     if (await countPays(monitor, model, stepCost)) return false;
-    const tau = census.margins.before(pairs.measures[target.select()[monitor.k - 1]], side, ROUNDING);
+    const tau = census.margins.tau(
+      target.select().map((place) => pairs.measures[place]),
+      side,
+    );
     if (side * (tau - pole.at) <= 0) return false;
     const scratch = monitor.job.scope();
     const verdict = await monitor.certifying(() => {

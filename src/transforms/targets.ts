@@ -35,8 +35,14 @@ export function beside(census: Census, pairs: Pairs, origin: Mark, side: 1 | -1,
       // Values found at the origin are stepped over, unless some of them lie beyond it: then the counts say which.
       near = await census.from(origin.at, side);
       if (near.count !== origin.count) near = await census.from(origin.at, -side);
-      const last = pairs.measures[select()[k - 1]];
-      const far = last ? margins.clear(margins.before(last, side), -side) : side * Infinity;
+      const wanted = select().map((place) => pairs.measures[place]);
+      const far =
+        wanted.length < k
+          ? side * Infinity
+          : margins.before(
+              margins.outermost(wanted, (value) => side * value),
+              side,
+            );
       return side > 0 ? [near.at, far] : [far, near.at];
     },
     select,
@@ -50,11 +56,15 @@ export function nearest({ margins }: Census, pairs: Pairs, shift: number, k: num
     centre: shift,
     side: 0,
     async window() {
-      const last = measures[select()[k - 1]];
-      if (!last) return [-Infinity, Infinity];
+      const wanted = select().map((place) => measures[place]);
+      if (wanted.length < k) return [-Infinity, Infinity];
+      // From a shift that is far off, all distances round alike.
+      const values = wanted.map(({ value }) => value).sort((a, b) => a - b);
+      const from = Math.min(Math.max(shift, values[0]), values[k - 1]);
+      const last = margins.outermost(wanted, (value) => Math.abs(value - from));
       const side = last.value < shift ? -1 : 1;
-      const end = margins.clear(margins.before(last, side), -side);
-      const mirrored = margins.clear(2 * shift - end, side);
+      const end = margins.before(last, side);
+      const mirrored = margins.before(last, -side, 2 * shift - end);
       return side > 0 ? [mirrored, end] : [end, mirrored];
     },
     select,

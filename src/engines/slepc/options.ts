@@ -60,7 +60,7 @@ export function slepcOf({ engine }: WithEngine): SlepcEngine | undefined {
 }
 
 /** A solver keeps its problem in this process. */
-export function checkLocal<Options extends WithEngine>(options: Options): Options {
+export function checkLocal<Options extends object>(options: Options & WithEngine): Options {
   if (slepcOf(options)) throw invalidOption("the engine 'slepc' keeps nothing between solves. Give it to eigs.");
   return options;
 }
@@ -81,7 +81,7 @@ const WAYS_OUT: Record<string, string> = {
   preconditioner: "It takes 'auto', 'amg' or 'cholesky', without settings.",
 };
 
-export function checkHonoured(options: WithEngine): void {
+export function checkHonoured(options: object): void {
   for (const [name, value] of Object.entries(options)) {
     if (value === undefined || value === false || value === 'auto' || HONOURED.includes(name)) continue;
     if (name === 'preconditioner' && (value === 'amg' || value === 'cholesky')) continue;
