@@ -7,7 +7,7 @@ import { removeAlong } from '../linalg/pencil.js';
 import type { RandomVectors } from '../linalg/random.js';
 import type { Measure } from '../linalg/residual.js';
 import { gram, rotate } from '../linalg/tall.js';
-import { passes, ROUNDING, WORST_ROUNDING } from '../methods/stopping.js';
+import { passes, WORST_ROUNDING } from '../methods/stopping.js';
 import type { Found } from '../solve/pairs.js';
 import type { Tall } from './operand.js';
 
@@ -63,7 +63,7 @@ export class Triplets {
     const values = range(U.count).map((j) => Math.sqrt(realEntry(K, j, j)));
     const rowOf = (p: number) => (K.complex ? p >> 1 : p);
     const orthogonal = values.every((value, j) =>
-      K.vector(j).every((entry, p) => rowOf(p) === j || Math.abs(entry) < ROUNDING * value * values[rowOf(p)]),
+      K.vector(j).every((entry, p) => rowOf(p) === j || Math.abs(entry) < WORST_ROUNDING * value * values[rowOf(p)]),
     );
     job.free(K.data);
     if (!orthogonal) return false;
