@@ -14,6 +14,9 @@ import type { Guide } from '../solve/preconditioning.js';
 import { Lowest } from '../transforms/lowest.js';
 import type { Tall } from './operand.js';
 
+/** Under this reach, as at the top of most data, a filter costs more in products than it saves in orthogonalisation. */
+const LEAST_REACH = 2;
+
 /** sign A* A, without the triplets of U and V if they are given. */
 export function gramOperator(job: Job, A: Tall, sign: 1 | -1, U?: Block, V?: Block): Operator {
   const room = Block.allocate(job, A.long, 4);
@@ -59,6 +62,7 @@ export async function gramSearch(monitor: Monitor, request: GramRequest): Promis
   const { model, A, sign, operator, k, tol, norm = 0, review = async () => {} } = request;
   job.meter.enter('iteration');
   const outline = await outlineFor(job, model.pencil, operator, k);
+  if (outline.reach < LEAST_REACH) outline.reach = 0;
   const top = Math.sqrt(Math.max(0, sign > 0 ? outline.highest : -outline.lowest));
   // The first product rounds by eps times the norm, and the second magnifies that by what is left of A.
   const typical = top * Math.max(top, norm) || 1;
