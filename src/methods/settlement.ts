@@ -29,6 +29,7 @@ export class Settlement {
   private furthest = -1;
   private timesStuck = 0;
   private setbacks = 0;
+  private copies = 1;
   private idle = false;
   private readonly progress = new StallDetector(12);
 
@@ -65,6 +66,7 @@ export class Settlement {
     if (first <= this.furthest) return false;
     this.furthest = first;
     this.timesStuck = this.setbacks = 0;
+    this.copies = 1;
     return true;
   }
 
@@ -83,7 +85,13 @@ export class Settlement {
    */
   entangled(values: number[], first: number, { energy }: Measure): boolean {
     const agrees = (j: number) => Math.abs(values[j] - values[first]) < WORST_ROUNDING * energy;
-    return (this.idle || this.setbacks >= MAX_SETBACKS) && (agrees(first - 1) || agrees(first + 1));
+    const copies = range(values.length).filter(agrees).length;
+    // While copies still arrive the run gains, though the residuals rise.
+    if (copies > this.copies) {
+      [this.copies, this.idle] = [copies, false];
+      this.progress.reset();
+    }
+    return copies > 1 && (this.idle || this.setbacks >= MAX_SETBACKS);
   }
 
   /** Judges the final measures. After a failure all pairs are open again, and must settle further inside. */

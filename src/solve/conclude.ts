@@ -35,7 +35,7 @@ export async function conclude(monitor: Monitor, model: Model, found: Found, pro
     steps: history.length,
     products,
     barriers: meter.barriers,
-    reductions: meter.reductions - certification.reductions,
+    reductions: meter.reductions - monitor.reductionsApart,
     workerChunks: meter.workerChunks,
     arenaBytes: meter.peakBytes,
     setupSeconds: seconds(true),

@@ -31,7 +31,9 @@ export class Monitor {
   /** Its shift is in the user's units. */
   preconditioner = { name: 'none', shift: 0 };
   readonly reasons = new Set<string>();
-  readonly certification = { products: { A: 0, M: 0, T: 0 }, reductions: 0, seconds: 0 };
+  readonly certification = { products: { A: 0, M: 0, T: 0 }, seconds: 0 };
+  /** Those of the checks of the input and of the certification. */
+  reductionsApart: number;
   private readonly counters = new Map<{ products: number }, keyof Products>();
 
   constructor(
@@ -43,6 +45,7 @@ export class Monitor {
     this.tol = options.tol ?? DEFAULT_TOL;
     this.seed = options.seed ?? 0;
     this.random = new RandomVectors(this.seed);
+    this.reductionsApart = job.meter.reductions;
     this.count(A, 'A');
     if (M) this.count(M, 'M');
   }
@@ -112,7 +115,7 @@ export class Monitor {
       meter.enter(phase);
       const [spent, after] = [this.certification, this.products];
       for (const name of ['A', 'M', 'T'] as const) spent.products[name] += after[name] - before[name];
-      spent.reductions += meter.reductions - reductions;
+      this.reductionsApart += meter.reductions - reductions;
       spent.seconds += (performance.now() - began) / 1000;
     }
   }

@@ -76,7 +76,10 @@ async function extreme(monitor: Monitor, problem: Problem, free: Model): Promise
   const irregular = 'A is not positive where M has no mass, so the finite eigenvalues are found with a pivoted factor.';
   if (stored && (model.massless.saddle.length > 0 || largestOfSingular)) return byFactor(irregular);
 
-  const allowed = method === 'auto' ? 'may' : nameOf(method) === 'lanczos' ? 'must' : undefined;
+  // Lanczos moves its shift, so one that the user has fixed for the preconditioner rules it out as a default.
+  const fixed = typeof options.preconditioner === 'object' && options.preconditioner.shift !== undefined;
+  const allowed =
+    method === 'auto' && !fixed ? 'may' : method !== 'auto' && nameOf(method) === 'lanczos' ? 'must' : undefined;
   const lanczos = stored ? allowed : undefined;
   const toValue = (theta: number) => model.valueUnit * theta;
   const request = { pencil: model.pencil, model, T, k, tol, start, toValue };

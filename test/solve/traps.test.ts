@@ -145,3 +145,10 @@ test('a shuffled cube, scaled over six decades, needs at most 60 applications', 
   expect(values[0] / laplacianSpectrum(30, 30, 30)[0]).toBeCloseTo(1, 10);
   expect(stats.products.T).toBeLessThanOrEqual(60);
 });
+
+test('a shift that the user has fixed for the preconditioner stays, however slow it is', async () => {
+  const { A } = laplacian(30);
+  const result = await eigs(A, { preconditioner: { type: 'cholesky', shift: -5 } });
+  expectEigenpairs({ A }, result, laplacianSpectrum(30).slice(0, 1));
+  expect(result.stats.preconditionerShift).toBe(-5);
+});
