@@ -89,7 +89,7 @@ async function deflation(
   job: Job,
   { pencil, B, guards, images }: Question,
 ): Promise<{ W: Block; BW: Block; direction?: Block }> {
-  const BW = Block.allocate(job, pencil, guards?.count ?? 0);
+  const BW = Block.uncleared(job, pencil, guards?.count ?? 0);
   if (!guards?.count) return { W: BW, BW };
   constrainTwice(job, pencil, guards);
   await B(job, guards, BW, images);

@@ -32,6 +32,14 @@ export class Block implements Shape {
     return new Block(shape.n, shape.complex, count, stride, job.f64(count * stride));
   }
 
+  /** For a caller who writes each vector before reading it. */
+  static uncleared(job: Job, shape: Shape, count: number): Block {
+    const stride = Block.strideFor(shape);
+    const block = new Block(shape.n, shape.complex, count, stride, job.uncleared(Float64Array, count * stride));
+    for (let j = 0; j < count; j++) block.data.fill(0, j * stride + block.length, (j + 1) * stride);
+    return block;
+  }
+
   /** A view of `count` vectors, from the vector `first` on. */
   columns(first: number, count = this.count - first): Block {
     if (first < 0 || count < 0 || first + count > this.count) {

@@ -42,7 +42,7 @@ export async function outlineOf(
 ): Promise<Outline> {
   const vector = kept > 0 ? Block.allocate(parent, pencil, 1) : undefined;
   const job = parent.scope();
-  const V = Block.allocate(job, pencil, kept + 2);
+  const V = Block.uncleared(job, pencil, kept + 2);
   const column = (j: number) => V.columns(j < kept ? j : kept + (j % 2), 1);
   const Mv = Block.allocate(job, pencil, pencil.M ? 1 : 0);
   const form = (x: Block, y: Block) => {

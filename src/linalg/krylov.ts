@@ -74,6 +74,8 @@ export class Krylov {
   width = 0;
   /** The rounding in the null space of G has grown so far that the inner products will soon be lost. */
   polluted = false;
+  /** Without this, orthogonality is lost only as the first pair converges, and does that pair no harm (Paige). */
+  reorthogonalises = true;
   private readonly V: Block;
   private readonly Z: Block;
   private readonly GN: Block;
@@ -89,7 +91,7 @@ export class Krylov {
     readonly capacity: number,
     width: number,
   ) {
-    this.V = Block.allocate(job, S, capacity + width);
+    this.V = Block.uncleared(job, S, capacity + width);
     this.Z = Block.allocate(job, S, width);
     this.GN = Block.allocate(job, S, S.G ? width : 0);
     this.T = smallMatrix(job, S, 0, 0);
@@ -214,12 +216,12 @@ export class Krylov {
     return this.timesG(this.V.columns(size, this.width));
   }
 
-  /** Cholesky QR, after full reorthogonalisation. False if Z is too near to dependent for that. */
+  /** Cholesky QR, after reorthogonalisation. False if Z is too near to dependent for that. */
   private async appendBlock(scratch: Job, Z: Block, removed: number[]): Promise<boolean> {
     for (let pass = 0; pass < 2; pass++) {
       const GZ = this.timesG(Z);
       const before = gram(scratch, Z, GZ);
-      const K = shifted(scratch, before, 1, this.project(scratch, Z, GZ, this.size));
+      const K = shifted(scratch, before, 1, this.project(scratch, Z, GZ, this.reorthogonalises ? this.size : 0));
       const lengths = range(Z.count).map((j) => realEntry(K, j, j));
       if (lengths.some((length, j) => !(length > REPEAT * realEntry(before, j, j)))) continue;
       if (lengths.some((length, j) => length < VANISHED * removed[j])) return false;

@@ -98,7 +98,7 @@ export function reciprocals(job: Job, shape: Shape, weight: (p: number) => numbe
 
 /** The listed columns of X, in a new block. */
 export function gatherColumns(job: Job, X: Block, columns: number[]): Block {
-  const out = Block.allocate(job, X, columns.length);
+  const out = Block.uncleared(job, X, columns.length);
   columns.forEach((from, to) => void copyBlock(job, X.columns(from, 1), out.columns(to, 1)));
   return out;
 }

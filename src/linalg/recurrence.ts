@@ -69,7 +69,7 @@ export async function chebyshevFilter(job: Job, A: Operator, T: Chebyshev, X: Bl
 
 /** Each step overwrites the one before last, and the last lands in Y. */
 async function recur(job: Job, A: Operator, steps: Weights[], X: Block, Y: Block): Promise<void> {
-  const other = steps.length > 1 ? Block.allocate(job, X, X.count) : Y;
+  const other = steps.length > 1 ? Block.uncleared(job, X, X.count) : Y;
   let [before, current] = [X, X];
   for (let k = 0; k < steps.length; k++) {
     const next = (steps.length - k) % 2 === 1 ? Y : other;

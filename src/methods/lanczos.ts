@@ -30,6 +30,9 @@ const MAX_RUNS = 3;
 
 const PATIENCE = 200;
 
+/** One pair needs no reorthogonalisation while its relative error is above this. */
+const SEMI_ORTHOGONAL = 1e-8;
+
 export function lanczosPlan(k: number): { width: number; capacity: number } {
   const width = k === 1 ? 1 : k < 12 ? 2 : 4;
   return { width, capacity: Math.ceil(2.4 * k) + 10 * width + 6 };
@@ -172,6 +175,12 @@ async function iterate(task: Task, filter: Filter, margin: number): Promise<Outc
   let state: State | undefined;
   for await (state of thickRestart(krylov, { rank, allowed, stepCost })) {
     filled += width;
+    // The loss is about eps over the error, and a restart would carry it into the kept vectors.
+    krylov.reorthogonalises =
+      k > 1 ||
+      filter.degree === 1 ||
+      filled >= capacity ||
+      !(state.ritz.errors[0] > SEMI_ORTHOGONAL * state.ritz.values[0]);
     const measure = estimate(state, filter);
     const converged = state.converged.length;
     const goOn = await task.observe({ measure, converged, values: [measure.value], width });

@@ -146,11 +146,14 @@ export class Auto {
   /** Nothing if Jacobi would do better, or if the outline shows before its end that the rival would. */
   private async polynomial(k: number, rival: number): Promise<Pick | undefined> {
     const { job, model, load } = this;
-    const { A, pencil, facts } = model;
-    let largest = -Infinity;
-    for (let i = 0; i < load.n; i++) largest = Math.max(largest, A.diagonal[i] / (model.M?.diagonal[i] ?? 1));
+    const { pencil, facts } = model;
     const isStrong = (lowest: number, width: number) => width > STRONG_DIAGONAL * (facts.leastDiagonal - lowest);
-    if (isStrong(Math.max(facts.disc, seemsSemidefinite(model) ? 0 : -Infinity), largest - facts.leastDiagonal))
+    if (
+      isStrong(
+        Math.max(facts.disc, seemsSemidefinite(model) ? 0 : -Infinity),
+        facts.largestDiagonal - facts.leastDiagonal,
+      )
+    )
       return undefined;
     let most = MAX_DEGREE;
     while (most > 1 && polynomialTotal(load, k, most) > rival) most = Math.floor(0.9 * most);

@@ -20,11 +20,13 @@ export class Factors {
 
   /** The analysis of A + M for each choice of ordering, so that it is found without forming the sum. */
   readonly ofSum = new Map<Choice, Analysis>();
+  /** Where the rows of A + M start. */
+  sumStarts?: Int32Array;
   /** As in `Analysis`. */
   uniformScale?: number;
 
   /** All that is made belongs to `job`. */
-  constructor(private readonly job: Job) {}
+  constructor(readonly job: Job) {}
 
   async ordering(B: Csr, choice: Choice = 'auto'): Promise<Ordering> {
     const key = `${choice} ${B.colIdx.length}`;

@@ -26,7 +26,7 @@ export function levelLooseRows(
   const sums = { ratios: 0, stiffness: 0, mass: 0 };
   let softestCoupled = Infinity;
   for (let i = 0; i < n; i++) {
-    const coupling = scaledCoupling(csr, i, (j) => stiffness[width * j]);
+    const coupling = scaledCoupling(csr, i, (j) => stiffness[width * j], MOVABLE);
     if (coupling > 0) softestCoupled = Math.min(softestCoupled, ratio(i));
     sums.mass += massOf(i);
     if (coupling < MOVABLE) continue;

@@ -34,13 +34,14 @@ export function weighMass(job: Job, A: Operand, M?: Operand): { mass?: Float64Ar
     return Math.max(m[i], excess) > NOISE * usual ? Math.abs(a[i]) / Math.max(m[i], excess) : 0;
   };
   const typical = sampledMedian(n, ratio) ?? 1;
+  const sizeOf = (j: number) => Math.abs(a[j]);
   const mass = allocateWeights(job, A.csr);
   job.run(kernels.massWeights, ...pieces(n, 8192), complex, m, a, typical, usual, mass);
   for (let i = 0; i < n; i++) {
     const excess = indefinite ? Math.max(m[i], excessOf(M, a, i)) : 0;
     if (excess > NOISE * usual) mass.fill(excess, width * i, width * (i + 1));
     if (Math.max(m[i], excess) > NOISE * usual || (m[i] > 0 && m[i] * typical > NOISE * a[i])) continue;
-    if (m[i] > 0 && !A.free && scaledCoupling(A.csr, i, (j) => Math.abs(a[j])) < PENALTY_COUPLING) continue;
+    if (m[i] > 0 && !A.free && scaledCoupling(A.csr, i, sizeOf, PENALTY_COUPLING) < PENALTY_COUPLING) continue;
     massless.count++;
     let size = Math.abs(a[i]);
     if (!A.free && a[i] <= 0) {
@@ -58,8 +59,9 @@ export function weighMass(job: Job, A: Operand, M?: Operand): { mass?: Float64Ar
 function excessOf({ csr: { rowPtr, colIdx, values, complex }, diagonal }: Operand, a: Float64Array, i: number): number {
   let excess = Math.max(0, -diagonal[i]);
   for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) {
-    const [j, size] = [colIdx[p], complex ? Math.hypot(values[2 * p], values[2 * p + 1]) : Math.abs(values[p])];
-    if (a[j] !== 0 && size ** 2 > 4 * Math.abs(diagonal[i] * diagonal[j]))
+    const j = colIdx[p];
+    const size = complex ? Math.hypot(values[2 * p], values[2 * p + 1]) : Math.abs(values[p]);
+    if (a[j] !== 0 && size * size > 4 * Math.abs(diagonal[i] * diagonal[j]))
       excess = Math.max(excess, size * Math.sqrt(Math.abs(a[i] / a[j])));
   }
   return excess;

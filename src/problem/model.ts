@@ -24,8 +24,6 @@ export interface Model {
   positiveMode: boolean;
   /** On a smooth vector M is about this multiple of its diagonal. */
   lumping: number;
-  /** Whether M has no entry where A has none, once that is known. */
-  holdsPattern?: boolean;
   /** Gershgorin's discs show M to be definite. */
   dominantMass: boolean;
   /** Set once a test has shown M to be singular. */

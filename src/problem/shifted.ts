@@ -82,12 +82,7 @@ export async function analysisOf(job: Job, model: Model, choice: 'auto' | Orderi
 
 /** Whether M has no entry where A has none. */
 export function holdsPattern(job: Job, model: Model): boolean {
-  if (model.holdsPattern === undefined) {
-    const starts = rowStarts(job, model, { A: 1, M: 1, lift: 0, weights: model.pencil.stiffness });
-    model.holdsPattern = starts[model.pencil.n] === model.A.csr.colIdx.length;
-    job.free(starts);
-  }
-  return model.holdsPattern;
+  return sumStarts(job, model)[model.pencil.n] === model.A.csr.colIdx.length;
 }
 
 function operands({ A, M, chunks }: Model, terms: Terms) {
@@ -96,19 +91,21 @@ function operands({ A, M, chunks }: Model, terms: Terms) {
   return [chunks.count, chunks.bounds, A.csr.complex, ...a, ...m, terms.lift, terms.weights] as const;
 }
 
-function rowStarts(job: Job, model: Model, terms: Terms): Int32Array {
-  const starts = job.i32(model.pencil.n + 1);
-  job.run(kernels.addRows, ...operands(model, terms), starts, null, null);
+function sumStarts(job: Job, model: Model): Int32Array {
+  const { factors, pencil } = model;
+  if (factors.sumStarts) return factors.sumStarts;
+  const starts = factors.job.i32(pencil.n + 1);
+  job.run(kernels.addRows, ...operands(model, { A: 1, M: 1, lift: 0, weights: pencil.stiffness }), starts, null, null);
   job.countsToStarts(starts);
+  factors.sumStarts = starts;
   return starts;
 }
 
 /** The combination of A, M and diag(weights) with these factors, on the union of their patterns. */
 export function sum(job: Job, model: Model, terms: Terms): Csr {
   const { csr } = model.A;
-  const shared = holdsPattern(job, model);
-  const rowPtr = shared ? csr.rowPtr : rowStarts(job, model, terms);
-  const colIdx = shared ? csr.colIdx : job.uncleared(Int32Array, rowPtr[csr.n]);
+  const rowPtr = sumStarts(job, model);
+  const colIdx = holdsPattern(job, model) ? csr.colIdx : job.uncleared(Int32Array, rowPtr[csr.n]);
   const values = job.uncleared(Float64Array, (csr.complex ? 2 : 1) * colIdx.length);
   job.run(kernels.addRows, ...operands(model, terms), rowPtr, colIdx, values);
   return { n: csr.n, complex: csr.complex, rowPtr, colIdx, values };

@@ -37,6 +37,7 @@ export interface RowFacts {
   disc: number;
   /** The least diagonal entry: at least the lowest eigenvalue. */
   leastDiagonal: number;
+  largestDiagonal: number;
   /** The least size of a row that is not zero. */
   softest: number;
   /** The sum of all entries over the sum of the diagonal: near 0 if the constant vector has little energy. */
@@ -59,7 +60,7 @@ export function surveyRows(
   mass?: Float64Array,
   stiffness?: Float64Array,
 ): RowFacts {
-  const findings = job.f64(9 * count);
+  const findings = job.f64(10 * count);
   job.run(
     kernels.surveyRows,
     count,
@@ -75,7 +76,7 @@ export function surveyRows(
   );
   const fold = (kind: number, join: (a: number, b: number) => number) => {
     let all = findings[kind];
-    for (let p = 9 + kind; p < findings.length; p += 9) all = join(all, findings[p]);
+    for (let p = 10 + kind; p < findings.length; p += 10) all = join(all, findings[p]);
     return all;
   };
   const sum = (a: number, b: number) => a + b;
@@ -83,6 +84,7 @@ export function surveyRows(
   const facts = {
     disc: fold(0, Math.min),
     leastDiagonal: fold(1, Math.min),
+    largestDiagonal: fold(9, Math.max),
     softest: Number.isFinite(softest) ? softest : 1,
     smoothness: fold(3, sum) / fold(4, sum),
     indefiniteRow: fold(5, Math.max),
@@ -111,14 +113,15 @@ export function sampledMedian(n: number, ratio: (i: number) => number, share = 0
   return undefined;
 }
 
-/** The sum of a row's other entries, with the matrix scaled so that these sizes become 1. A penalty row has next to none. */
+/** The sum of a row's other entries, with the matrix scaled so that these sizes become 1. A penalty row has next to none. It stops at `enough`. */
 export function scaledCoupling(
   { rowPtr, colIdx, values, complex }: Csr,
   i: number,
   size: (j: number) => number,
+  enough: number,
 ): number {
   let coupling = 0;
-  for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) {
+  for (let p = rowPtr[i]; p < rowPtr[i + 1] && coupling < enough; p++) {
     const entry = complex ? Math.hypot(values[2 * p], values[2 * p + 1]) : Math.abs(values[p]);
     if (colIdx[p] !== i && entry > 0) coupling += entry / Math.sqrt(size(i)) / Math.sqrt(size(colIdx[p]));
   }

@@ -66,10 +66,10 @@ export function fillWeights(chunk: i32, piece: i32, length: i32, mass: usize, so
 
 /**
  * Writes each row's size as `stiffness`, if given: |a_ii|, or more where an entry outweighs its two diagonal ones.
- * Nine findings a chunk, the first three over the mass weights: the least Gershgorin bound, the least diagonal entry,
+ * Ten findings a chunk, the first three over the mass weights: the least Gershgorin bound, the least diagonal entry,
  * the least positive size; the sum of all entries, of the diagonal; a row with an indefinite 2 x 2 minor (or -1);
  * the rows of size 0; the longest row; the signs off the diagonal (1 if some entry is not negative, plus 2 if some is not
- * positive, zeros apart).
+ * positive, zeros apart); the largest diagonal entry over its mass weight.
  */
 export function surveyRows(
   chunk: i32,
@@ -85,6 +85,7 @@ export function surveyRows(
 ): void {
   let disc = Infinity;
   let leastDiagonal = Infinity;
+  let largestDiagonal = -Infinity;
   let leastSize = Infinity;
   let total: f64 = 0;
   let trace: f64 = 0;
@@ -117,6 +118,7 @@ export function surveyRows(
     const inverse = 1 / mi;
     if ((aii - radius) * inverse < disc) disc = (aii - radius) * inverse;
     if (aii * inverse < leastDiagonal) leastDiagonal = aii * inverse;
+    if (aii * inverse > largestDiagonal) largestDiagonal = aii * inverse;
     if (size === 0) empty++;
     else if (size * inverse < leastSize) leastSize = size * inverse;
     if (radius + (sum - aii) > 1e-12 * (radius + abs(aii))) signs |= 1;
@@ -125,13 +127,14 @@ export function surveyRows(
     trace += aii;
     longest = max(longest, end - get<i32>(rowPtr, i));
   }
-  set<f64>(findings, 9 * chunk, disc);
-  set<f64>(findings, 9 * chunk + 1, leastDiagonal);
-  set<f64>(findings, 9 * chunk + 2, leastSize);
-  set<f64>(findings, 9 * chunk + 3, total);
-  set<f64>(findings, 9 * chunk + 4, trace);
-  set<f64>(findings, 9 * chunk + 5, indefinite as f64);
-  set<f64>(findings, 9 * chunk + 6, empty as f64);
-  set<f64>(findings, 9 * chunk + 7, longest as f64);
-  set<f64>(findings, 9 * chunk + 8, signs as f64);
+  set<f64>(findings, 10 * chunk, disc);
+  set<f64>(findings, 10 * chunk + 1, leastDiagonal);
+  set<f64>(findings, 10 * chunk + 2, leastSize);
+  set<f64>(findings, 10 * chunk + 3, total);
+  set<f64>(findings, 10 * chunk + 4, trace);
+  set<f64>(findings, 10 * chunk + 5, indefinite as f64);
+  set<f64>(findings, 10 * chunk + 6, empty as f64);
+  set<f64>(findings, 10 * chunk + 7, longest as f64);
+  set<f64>(findings, 10 * chunk + 8, signs as f64);
+  set<f64>(findings, 10 * chunk + 9, largestDiagonal);
 }
