@@ -1,6 +1,6 @@
 import type { Job } from '../../threads/job.js';
 import { Block } from './block.js';
-import { congruence, eigensystem, orthonormalise, range, selectColumns } from './dense.js';
+import { congruence, eigensystem, orthonormalise, range, realEntry, selectColumns, setRealEntry } from './dense.js';
 import type { Operator, Pencil } from './pencil.js';
 import { allocateProducts, type Measure, measurePairs } from './residual.js';
 import { gram, product, rotate } from './tall.js';
@@ -35,6 +35,21 @@ export async function orthonormalColumns(job: Job, pencil: Pencil, X: Block, lea
   if (C.count > 0) rotate(scratch, X, C);
   scratch.close();
   return X.columns(0, C.count);
+}
+
+/** Takes small overlaps x* M y out of the later vectors, in place. M may be indefinite. */
+export function removeOverlaps(job: Job, { M, complex }: Pencil, X: Block): void {
+  const W = formOf(job, M, X);
+  const masses = range(X.count).map((j) => realEntry(W, j, j));
+  for (let j = 0; j < X.count; j++) {
+    W.vector(j).forEach((entry, p, column) => {
+      const i = complex ? p >> 1 : p;
+      column[p] = i < j ? -entry / masses[i] : 0;
+    });
+    setRealEntry(W, j, j, 1);
+  }
+  rotate(job, X, W);
+  job.free(W.data);
 }
 
 /** Turns X, in place, into the Ritz vectors of its span, and measures them. Dependent vectors are dropped. */

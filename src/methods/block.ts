@@ -34,6 +34,9 @@ interface Active {
 /** Steps without gain before a run counts as stalled. */
 const PATIENCE = 100;
 
+/** The same where the value still creeps down, and only the residual stands. */
+const PLATEAU = 1000;
+
 /** A last pair that takes more steps is held up by the values just above it, so the idle lanes then work on those. */
 const SLOW_PAIR = 25;
 
@@ -64,6 +67,7 @@ class Run {
   private readonly space: Subspace;
   private readonly settlement: Settlement;
   private readonly stall = new StallDetector(PATIENCE);
+  private readonly plateau = new StallDetector(PLATEAU);
   private readonly dimension: number;
   /** A space that the basis can hold is taken whole, and the first Rayleigh-Ritz is a dense solve. */
   private readonly whole: boolean;
@@ -145,9 +149,11 @@ class Run {
     this.stepsOnPair++;
     if (settlement.movedOnTo(indices[0])) {
       this.stall.reset();
+      this.plateau.reset();
       this.stepsOnPair = 0;
     }
-    if (this.stall.stalled(measure)) return this.confirm(scratch, ritz, wanted, 'stalled');
+    const stands = this.plateau.stalled({ ...measure, value: 0 });
+    if (this.stall.stalled(measure) || stands) return this.confirm(scratch, ritz, wanted, 'stalled');
 
     // Where the Ritz value is not the vector's quotient, the Gram matrices have drifted, and the residual shows only that.
     const drifted =
@@ -267,6 +273,7 @@ class Run {
     if (failure || verdict === 'hopeless') return { vectors, measures, failure: failure ?? 'stalled' };
     this.remember(undefined);
     this.stall.reset();
+    this.plateau.reset();
     await this.rebuild();
     return undefined;
   }

@@ -166,7 +166,9 @@ export class Shifts {
       for (let i = 0; M && i < pencil.n; i++)
         weights[width * i] = pencil.stiffness[width * i] + Math.abs(x * M.diagonal[i]);
       for (const i of massless.saddle) {
-        weights[width * i] = Math.max(-model.A.diagonal[i], weights[width * i] / (1 + Math.abs(x) / pencil.typical));
+        // Beside a penalty row the pivot is far smaller than the row, and the mass weight says how large.
+        const pivot = Math.min(weights[width * i], 10 * pencil.typical * (pencil.mass?.[width * i] ?? 1));
+        weights[width * i] = Math.max(-model.A.diagonal[i], pivot / (1 + Math.abs(x) / pencil.typical));
       }
       return await use(sum(scratch, model, { A: 1, M: -shift, lift: tie, weights }));
     } finally {

@@ -6,7 +6,7 @@ import { gatherColumns, type LinearMap, scaleBlock, timesMass } from '../linalg/
 import { type Constraints, constrainResidual, type Pencil } from '../linalg/pencil.js';
 import { RandomVectors } from '../linalg/random.js';
 import { asBlurred, type Measure } from '../linalg/residual.js';
-import { measureAll } from '../linalg/ritz.js';
+import { measureAll, removeOverlaps } from '../linalg/ritz.js';
 import { copyBlock, gram, product, rotate, smallMatrix } from '../linalg/tall.js';
 import { ROUNDING } from '../methods/stopping.js';
 
@@ -134,6 +134,17 @@ export class Pairs {
       this.remove(places.filter((_, j) => !(shares[j] > 0.1)));
     }
     scratch.close();
+  }
+
+  /** Where G is A - shift M, vectors of separate runs still overlap in M by their residuals over lambda - shift. */
+  async orthogonaliseInMass(): Promise<void> {
+    const { job, pencil, vectors, measures } = this;
+    removeOverlaps(job, pencil, vectors);
+    const values = measures.map(({ value }) => value);
+    (await measureAll(job, pencil, vectors, values)).forEach((measure, j) => {
+      measures[j] = measures[j].blurred ? asBlurred(measure) : measure;
+    });
+    this.multiplied = 0;
   }
 
   private readonly isOutlier = ({ value, energy, mass }: Measure): boolean =>

@@ -82,6 +82,7 @@ export class ShiftInvert implements Transform {
     const { census, pairs } = this.slicing;
     if (monitor.k === 0) return 'inertia';
     if (pairs.count > 1) await pairs.orthogonalise(monitor.tol);
+    if (census.shifts.definite && this.runs > 1) await pairs.orthogonaliseInMass();
     const spoiled = range(pairs.count).filter((j) => !passes(pairs.measures[j], monitor.tol, WORST_ROUNDING));
     if (spoiled.length > 0 && ++this.setbacks > 3) throw new Unfinished('stalled');
     pairs.remove(spoiled);

@@ -117,3 +117,15 @@ describe('an operator without a diagonal', () => {
     expect(wide.stats.products.A).toBeLessThan(20 * plain.stats.products.A);
   });
 });
+
+test.each([1e14, 1e30])('a multiplier may hold a node that a penalty of %d holds too', async (penalty) => {
+  const { A: chain } = laplacian(41);
+  const A = build(42, (add) => {
+    eachEntry(chain, add);
+    add(0, 0, penalty);
+    add(0, 41, 1);
+    add(41, 0, 1);
+  });
+  const M = diagonal(list(42, (i) => Number(i < 41)));
+  expectValues(await eigs(A, { M, k: 5 }), laplacianSpectrum(40).slice(0, 5));
+});

@@ -14,3 +14,10 @@ test.each(NAMES)('pencils of the family %s give their known pairs', async (famil
   }
   expect(faults).toEqual([]);
 });
+
+test.each([
+  ['a block whose residual stands still hands over to another method', 'operators', 246],
+  ['vectors of separate runs are orthogonal in an indefinite M', 'indefinite-mass', 869],
+])('%s', async (_, family, seed) => {
+  expect((await runTrial(eigs, family, seed)).fault).toBeUndefined();
+});
