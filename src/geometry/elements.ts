@@ -45,8 +45,12 @@ export interface ElementMesh {
   connectivity: Int32Array;
   /** The directions of a node's freedoms, where they are not x, y and z. */
   axes?: Map<number, Vector[]>;
-  /** Whether CalculiX may number nodes of its own after the last, for these elements or for a constraint. */
-  gainsNodes?: boolean;
+  /** The most nodes of its own that CalculiX may number after the last, for these elements or for a constraint. */
+  gainedNodes?: number;
+  /** The numbers of the nodes whose freedoms 1 to 3 are the rotations of one of CalculiX's rigid bodies. */
+  rotationIds?: Set<number>;
+  /** The keyword of a constraint in the deck, which makes some freedoms follow others. */
+  constraint?: string;
 }
 
 export function nodesOf({ offsets, connectivity }: ElementMesh, element: number): Int32Array {

@@ -33,13 +33,18 @@ export function withMesh(model: Model, mesh: ElementMesh, name: string): Model {
     model.notes.push(`The rows have no labels: each node of ${name} takes ${node.length / mesh.ids.length} in turn.`);
   if (resting > 0)
     model.notes.push(`${counted(resting, 'node')} of ${name} with no rows, such as supports, will stay at rest.`);
+  if (labels && mesh.constraint) {
+    model.notes.push(
+      `Freedoms that ${mesh.constraint} has eliminated are not in the matrices: the shapes show them at rest, though they move.`,
+    );
+  }
   return { ...model, placement };
 }
 
 function byLabel(model: Model, labels: RowLabels, mesh: ElementMesh, refuse: (cause: string) => Error): Placement {
   const indexOf = new Map(Array.from(mesh.ids, (id, index) => [id, index]));
   const last = mesh.ids.reduce((a, b) => Math.max(a, b));
-  const { freedom } = labels;
+  const freedom = labels.freedom.map((number, row) => number + (mesh.rotationIds?.has(labels.node[row]) ? 3 : 0));
   const added = new Set<number>();
   const node = labels.node.map((id, row) => {
     const index = indexOf.get(id);
@@ -48,11 +53,12 @@ function byLabel(model: Model, labels: RowLabels, mesh: ElementMesh, refuse: (ca
     if (id < 0 || freedom[row] === 0) return -1;
     // CalculiX numbers those that it adds after the user's, and unlike a node of a shell they are never expanded.
     const key = 8 * id + freedom[row];
-    if (model.format !== 'calculix' || !mesh.gainsNodes || id < last || added.has(key))
-      throw refuse(`it has no node ${id}.`);
+    if (model.format !== 'calculix' || id < last || added.has(key)) throw refuse(`it has no node ${id}.`);
     added.add(key);
     return -1;
   });
+  const gained = new Set(Array.from(added, (key) => Math.floor(key / 8)));
+  if (gained.size > (mesh.gainedNodes ?? 0)) throw refuse(`it has no node ${gained.values().next().value}.`);
   if (node.every((index) => index < 0)) throw refuse(`it has no node ${labels.node[0]}.`);
   const moves = freedom.some((number, row) => node[row] >= 0 && number >= 1 && number <= 3);
   return { mesh, node, freedom, width: moves ? 3 : 1 };

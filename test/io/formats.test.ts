@@ -114,7 +114,7 @@ describe('NASTRAN', () => {
     await expect(read(deck)).rejects.toThrow(/includes itself/);
   });
 
-  test.each(['GRID    7               0.      0.      0.\n', '$ a comment\n'])(
+  test.each(['GRID    7               0.      0.      0.\n', '$ a comment\n', 'SPOINT  7\n', 'FORCE,1,7,0,1.,1.\n'])(
     'a matrix is found after 100 kB of %j',
     async (line) => {
       expect(await readDense(line.repeat(1e5 / line.length) + dmig('K'))).toEqual(SAMPLE);
@@ -165,6 +165,12 @@ test.each([
   [SAMPLES['octave, sparse'].replace('3 3 6000\n', ''), /6 entries, and its header states 7/],
   [SAMPLES['octave, full'].replaceAll(': 3', ': 4'), /3 of the 4 rows that its header states/],
   [output4Text('K').replace(/ +3 +2 +2\n.*\n/, '       3       2       2\n 1.0\n'), /'K' is truncated or damaged/],
+  [SAMPLES['octave, sparse'].replace('3 3 6000\n', '').replaceAll('#', '%'), /its header states 7/],
+  ['DMIG,K,0,6,2\nDMIG,K,1,1,,1,1,2.\n=,=,*1,=,=,*1,=,=\n', /input:3: replication/],
+  [
+    'DMIG,K,0,6,2\nDMIG,K,1,1,,1,1,2.,,+A\nDMIG,K,2,1,,2,1,2.\n+A,3,1,1.\n',
+    /input:4: this continues a card further up/,
+  ],
   ['** a job\n*Heading\n*Node\n1, 0., 0., 0.\n', /input deck.*SOLVER=MATRIXSTORAGE.*MATRIX GENERATE/],
   ['SOL 103\nCEND\nBEGIN BULK\nGRID,1,,0.,0.,0.\n', /without a DMIG matrix.*DMIGPCH/],
   ['$MeshFormat\n4.1 0 8\n$EndMeshFormat\n', /gmsh mesh.*--mesh/],

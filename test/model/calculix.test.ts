@@ -74,6 +74,7 @@ test.each([
     },
     /node 5 has rows, and none of its neighbours has/,
   ],
+  ['incompatible', (deck) => deck.replace(/^(2[1-4]|5,17),.*\n/gm, ''), /it has no node 21/],
   ['shell', (deck) => deck.replace(/^(1[12]|5,9),.*\n/gm, ''), /it has no node 11/],
   [
     'solid',

@@ -37,6 +37,16 @@ test.each([
   expect([...readVtu(vtu).mode_1.subarray(3, 6)].map((x) => x * Math.SQRT2 + 0)).toEqual(near(direction));
 });
 
+test("the freedoms of a rigid body's ROT NODE are rotations, and the constraint is noted", async () => {
+  const entries = (values) => values.map((x, k) => `${k + 1} ${k + 1} ${x}\n`).join('');
+  save('1.1\n1.2\n1.3\n2.1\n2.2\n2.3\n', 'rigid.dof');
+  const deck = '*NODE\n1,1,2,3\n2\n3\n4,1\n*ELEMENT,TYPE=T3D2\n1,3,4\n*Rigid body, Nset=A, Ref node=1, Rot node=2\n';
+  const [K, M] = [save(entries([1, 2, 3, 40, 50, 60]), 'rigid.sti'), save(entries([2, 2, 2, 3, 3, 3]), 'rigid.mas')];
+  const { effectiveMasses, notes } = await solve(K, '--mass', M, '--mesh', save(deck));
+  expect(effectiveMasses.map(({ total }) => total)).toEqual(near([2, 2, 2, 3 + 2 * 13, 3 + 2 * 10, 3 + 2 * 5]));
+  expect(notes).toContain('*RIGIDBODY has eliminated');
+});
+
 /** A string of four nodes, listed in the order given. */
 const string = (...order) =>
   save(`*NODE\n${order.map((id) => `${id},${id}\n`).join('')}*ELEMENT,TYPE=T3D2\n1,1,2\n2,2,3\n3,3,4\n`, 'string.inp');

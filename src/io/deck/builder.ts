@@ -1,10 +1,16 @@
-import { type ElementMesh, SHAPES, type Shape } from '../../geometry/elements.js';
+import { type ElementMesh, SHAPES, type Shape, shapeOf } from '../../geometry/elements.js';
 import { GrowingArray } from '../growing.js';
 import { tooLarge } from '../limits.js';
 import { fileError, type Source } from '../source.js';
 
 /** The most keys that the engine allows a Map is 2^24. */
 const MAX_NODES = 16_000_000;
+
+/** A linear hexahedron may be CalculiX's C3D8I, which gains three nodes. Shells and beams gain any number. */
+function gainOf(type: number): number {
+  if (shapeOf(type).dimension < 3) return Number.POSITIVE_INFINITY;
+  return type === SHAPES.hexahedron.types[0] ? 3 : 0;
+}
 
 /** Collects nodes and elements by the numbers that a file gives them, in any order. */
 export class ElementBuilder {
@@ -52,7 +58,7 @@ export class ElementBuilder {
       types: Uint8Array.from(types),
       offsets: Int32Array.from(this.offsets),
       connectivity,
-      gainsNodes: types.some((type) => !SHAPES.tetrahedron.types.includes(type)),
+      gainedNodes: types.reduce((sum, type) => sum + gainOf(type), 0),
     };
   }
 }

@@ -29,6 +29,9 @@ const ELEMENTS: [keyword: RegExp, shape: Shape, order: number[]][] = [
   [/^CHEXA$/, SHAPES.hexahedron, [...upTo(12), 16, 17, 18, 19, 12, 13, 14, 15]],
 ];
 
+/** These eliminate freedoms that are not at rest. */
+const TIES = /^(RBE[123]|RBAR1?|RROD|RSPLINE|RTRPLT|MPC)$/;
+
 const DEGREE = Math.PI / 180;
 
 /** Rectangular, cylindrical or spherical. */
@@ -43,7 +46,9 @@ export async function readBulk(source: Source, signal?: AbortSignal): Promise<El
   const grids: Card[] = [];
   const systems = new Systems(grids);
   const elementOf = (keyword: string) => ELEMENTS.find(([pattern]) => pattern.test(keyword));
-  const wanted = (keyword: string) => /^(GRID|GRDSET|CORD[12][RCS])$/.test(keyword) || elementOf(keyword) !== undefined;
+  const wanted = (keyword: string) =>
+    /^(GRID|GRDSET|CORD[12][RCS])$/.test(keyword) || TIES.test(keyword) || elementOf(keyword) !== undefined;
+  let constraint: string | undefined;
   await forEachCard(source, { wanted, signal }, (card) => {
     const [, shape, order] = elementOf(card.keyword) ?? [];
     if (shape && order) {
@@ -54,6 +59,7 @@ export async function readBulk(source: Source, signal?: AbortSignal): Promise<El
         order.map((k) => numberAt(card, first + k, k < shape.corners ? Number.NaN : 0)),
       );
     } else if (card.keyword === 'GRID') grids.push(card);
+    else if (TIES.test(card.keyword)) constraint ??= card.keyword;
     else systems.add(card);
   });
   const axes = new Map<number, Vector[]>();
@@ -63,7 +69,7 @@ export async function readBulk(source: Source, signal?: AbortSignal): Promise<El
     const directions = systems.directions(grid, position);
     if (directions) axes.set(builder.indexOf.get(id) as number, directions);
   }
-  return { ...builder.finish(), axes };
+  return { ...builder.finish(), axes, constraint };
 }
 
 /** A system may be defined in another, or by grid points, anywhere in the deck. */

@@ -102,7 +102,10 @@ export async function readGmsh(source: Source): Promise<ElementMesh> {
     const ids = cells.list(kind, count);
     if (!shape) return;
     const order = count > shape.corners ? EDGE_NODES.get(shape) : undefined;
-    elements.push({ shape, ids: order ? [...ids.slice(0, shape.corners), ...order.map((k) => ids[k])] : ids });
+    const sorted = order ? [...ids.slice(0, shape.corners), ...order.map((k) => ids[k])] : ids;
+    // Version 2 repeats an element for each physical group that it is in.
+    const last = elements.at(-1);
+    if (last?.shape !== shape || sorted.some((id, k) => id !== last.ids[k])) elements.push({ shape, ids: sorted });
   };
   if (version === '4.1') {
     for (let [blocks] = nodes.list('size', 4); blocks > 0; blocks--) {

@@ -1,5 +1,15 @@
 /** The nodes and elements of an input deck of Abaqus or CalculiX. */
-import { combine, cross, dot, type ElementMesh, SHAPES, type Shape, towards } from '../../geometry/elements.js';
+import {
+  AXES,
+  combine,
+  cross,
+  dot,
+  type ElementMesh,
+  SHAPES,
+  type Shape,
+  towards,
+  type Vector,
+} from '../../geometry/elements.js';
 import { parseDecimal, whyNotNumber } from '../decimal.js';
 import type { Lines } from '../lines.js';
 import type { Source } from '../source.js';
@@ -28,12 +38,15 @@ const SHELLS: Record<number, Shape> = {
   9: quadrilateral,
 };
 
-/** CalculiX uses these elements as they are. For all others, and for these constraints, it may add nodes. */
-const PLAIN_SOLID = /^C3D(4|6|8R?|10|15|20R?)$/;
+/** CalculiX uses these elements as they are. For all others it may add nodes, and any number for these constraints. */
+const PLAIN = /^(C3D(4|6|8R?|10|15|20R?)|MASS|SPRING[12A])$/;
 const CONSTRAINT = /^(RIGIDBODY|COUPLING|DISTRIBUTINGCOUPLING|MPC|TRANSFORM|PRE-TENSIONSECTION)$/;
 
+/** These eliminate freedoms that are not at rest. */
+const TIES = /^(TIE|EQUATION|MPC|RIGIDBODY|(KINEMATIC|DISTRIBUTING)?COUPLING|EMBEDDEDELEMENT)$/;
+
 /** These make or move nodes. Passing them over would give a wrong shape. */
-const UNREAD = /^(NGEN|NFILL|NCOPY|NMAP|ELGEN|ELCOPY|SYSTEM)$/;
+const UNREAD = /^(NGEN|NFILL|NCOPY|NMAP|ELGEN|ELCOPY)$/;
 
 const FLATTEN =
   "its nodes are numbered part by part, and those of the matrices are not. In Abaqus/CAE, set the model's attribute 'Do not use parts and assemblies in input files', and export from that deck";
@@ -76,8 +89,12 @@ class Deck {
   private numbers: number[] = [];
   /** The lines of the instance: a translation, then a rotation. */
   private readonly placing: number[][] = [];
+  /** The lines of *SYSTEM, and the origin and axes that they give to the nodes that follow. */
+  private system: number[][] = [];
+  private frame?: Vector[];
+  private readonly rotationIds = new Set<number>();
   private readonly seen = new Set<string>();
-  private gainsNodes = false;
+  private isPlain = true;
   private isStoredGlobally = false;
 
   constructor(private readonly source: Source) {
@@ -114,7 +131,10 @@ class Deck {
     this.seen.add(keyword);
     const name = keyword === 'ELEMENT' ? /,TYPE=(\w+)/.exec(text)?.[1] : undefined;
     this.type = name ? elementType(name) : undefined;
-    this.gainsNodes ||= name ? !PLAIN_SOLID.test(name) : CONSTRAINT.test(keyword);
+    if (name) this.isPlain &&= PLAIN.test(name);
+    if (keyword === 'SYSTEM') [this.system, this.frame] = [[], undefined];
+    const rotation = keyword === 'RIGIDBODY' && /,ROTNODE=(\d+)/.exec(text);
+    if (rotation) this.rotationIds.add(Number(rotation[1]));
     if (text.includes('SOLVER=MATRIXSTORAGE')) this.isStoredGlobally = !text.includes('GLOBAL=NO');
   }
 
@@ -122,7 +142,7 @@ class Deck {
     const { keyword, type } = this;
     if (UNREAD.test(keyword))
       throw lines.error(`*${keyword} is not read. Write the deck with every node and element listed`);
-    if (keyword !== 'NODE' && keyword !== 'INSTANCE' && !type) return;
+    if (!type && keyword !== 'NODE' && keyword !== 'INSTANCE' && keyword !== 'SYSTEM') return;
     const numbers = text
       .replace(/[\s,]+$/, '')
       .split(',')
@@ -132,8 +152,13 @@ class Deck {
         return value;
       });
     if (keyword === 'INSTANCE') this.placing.push(numbers);
-    else if (!type) this.builder.addNode(numbers[0], numbers.slice(1, 4), lines.place);
-    else {
+    else if (keyword === 'SYSTEM') {
+      this.system.push(numbers);
+      this.frame = frameOf(this.system);
+    } else if (!type) {
+      const [id, x = 0, y = 0, z = 0] = numbers;
+      this.builder.addNode(id, this.frame ? combine([1, x, y, z], this.frame) : [x, y, z], lines.place);
+    } else {
       this.numbers = this.numbers.concat(numbers);
       if (this.numbers.length <= type.count) return;
       // A beam lists its middle node between its ends, and may name one more for its orientation.
@@ -154,8 +179,20 @@ class Deck {
     const mesh = this.builder.finish();
     if (this.placing.length > 0) place(mesh.vertices, this.placing);
     if (!mesh.vertices.every(Number.isFinite)) throw source.error('the lines that place its instance are damaged');
-    return { ...mesh, gainsNodes: this.gainsNodes };
+    const [tie, adding] = [TIES, CONSTRAINT].map((pattern) => [...this.seen].find((keyword) => pattern.test(keyword)));
+    const gainedNodes = adding ? Number.POSITIVE_INFINITY : this.isPlain ? 0 : mesh.gainedNodes;
+    return { ...mesh, gainedNodes, rotationIds: this.rotationIds, constraint: tie && `*${tie}` };
   }
+}
+
+/** From the origin a, perhaps a point b on the x axis, and perhaps a point c in the plane of x and y; else z stays. */
+function frameOf([first, second]: number[][]): Vector[] {
+  const point = (numbers: number[]) => combine([1], [[...numbers, 0, 0, 0]]);
+  const [a, b] = [point(first), point(first.slice(3))];
+  if (first.length <= 3) return [a, ...AXES];
+  const x = towards(a, second ? b : [b[0], b[1], a[2]]);
+  const z = second ? towards([0, 0, 0], cross(x, towards(a, point(second)))) : AXES[2];
+  return [a, x, cross(z, x), z];
 }
 
 /** Moves the nodes, then turns them by an angle in degrees about the axis through two points (Rodrigues' formula). */

@@ -8,10 +8,10 @@ import { readTriplets } from '../table/triplets.js';
 export const octave: Format = {
   name: 'octave',
   kind: 'text',
-  matches: (head) => /^(#.*\r?\n)*# name: .*\r?\n# type: /.test(head.slice(0, 1024)),
+  matches: (head) => /^(([#%].*)?\r?\n)*[#%] name: .*\r?\n[#%] type: /.test(head.slice(0, 1024)),
   async read(source, options): Promise<Content> {
     const head = source.head.toString('latin1', 0, 1024);
-    const stated = (key: string) => new RegExp(`^# ${key}: (.*)`, 'm').exec(head)?.[1].trim() ?? '';
+    const stated = (key: string) => new RegExp(`^[#%] ${key}: (.*)`, 'm').exec(head)?.[1].trim() ?? '';
     const type = stated('type');
     if (type !== 'matrix' && type !== 'sparse matrix') {
       throw source.error(`it is Octave's text format, with a first variable of type ${quote(type)}. Use save -v7`);

@@ -2,20 +2,26 @@
 import { pickByName, type ReadOptions, refuseName } from '../format.js';
 import type { Source } from '../source.js';
 import { isNumeric, splitCells } from '../table/cells.js';
-import { COMMENT, EMPTY, findColumn, findLayout, type Layout, SAMPLE_LINES, type SampleLine } from '../table/layout.js';
+import { COMMENT, EMPTY, findColumn, findLayout, type Layout, plainName, SAMPLE_LINES } from '../table/layout.js';
 import { COLUMN, ROW } from '../table/triplets.js';
 
 export interface EdgeLayout extends Layout {
   from: number;
   to: number;
+  /** Whether the header leaves no other columns that could be the ends. */
+  isSure: boolean;
   /** The cells of `body`. */
   rows: string[][];
 }
 
-const FROM = /^(from|source|src|start|head|origin|u|(node|vertex|id|user|protein|gene)[1a])(node|id)*$/;
-const TO = /^(to|target|dst|dest|destination|end|tail|v|(node|vertex|id|user|protein|gene)[2b])(node|id)*$/;
+const FROM = /^(from|source|src|start|head|origin|u|(node|vertex|id|user|protein|gene)[1a])(node|id|name)*$/;
+const TO = /^(to|target|dst|dest|destination|end|tail|v|(node|vertex|id|user|protein|gene)[2b])(node|id|name)*$/;
 const WEIGHT = /^(w|(edge)?weights?|val|values?|strength|count)$/;
-const NO_WEIGHT = /^(|(edge)?id|index|key|label|t|time(stamp|set)?|date|year)$/;
+export const NO_WEIGHT = /^(|unnamed0|(edge)?id|edge|index|key|label|t|time(stamp|set)?|date|year)$/;
+const MEASURE = /^(cost|dist(ance)?|length|score|capacity|similarity|rating|amount|flow)$/;
+
+/** The names of the two ends often differ only by these, in front or behind: city1 and city2, from_stop and to_stop. */
+const AFFIXES = ['from to', 'source target', 'src dst', 'start end', '1 2', 'a b'].map((pair) => pair.split(' '));
 
 export function edgeLayout(source: Source): EdgeLayout {
   const sample = source.head
@@ -29,21 +35,25 @@ export function edgeLayout(source: Source): EdgeLayout {
   // Single letters may as well be vertices.
   const isHeader = (cells: string[]) => namedEnds(cells)?.every((column) => cells[column].length > 1) === true;
   const layout = findLayout(source, lines, { isHeader, mayBeNames: true });
-  const header = isTitle(layout, lines) ? undefined : layout.header;
+  const header = isTitle(layout) ? undefined : layout.header;
   const rows = layout.body.map(({ text }) => splitCells(text, layout.separator));
   // pandas leaves the cell above its index empty, and a spreadsheet may have empty columns.
-  const isEnd = (column: number) =>
-    header?.[column] !== '' && column !== findColumn(header, WEIGHT) && rows.some((cells) => cells[column]);
-  const [from = 0, to = from + 1] =
-    namedEnds(header) ?? Array.from({ length: layout.cellCount }, (_, k) => k).filter(isEnd);
-  return { ...layout, header, from, to, rows };
+  const filled = Array.from({ length: layout.cellCount }, (_, k) => k).filter(
+    (column) => !/^(Unnamed: 0)?$/.test(header?.[column] ?? 'other') && rows.some((cells) => cells[column]),
+  );
+  const without = (columns: number[], pattern: RegExp) => {
+    const others = columns.filter((column) => !header || !pattern.test(plainName(header[column])));
+    return others.length < 2 ? columns : others;
+  };
+  const ends = namedEnds(header) ?? twinEnds(header) ?? [WEIGHT, MEASURE].reduce(without, filled);
+  const [from = 0, to = from + 1] = ends;
+  return { ...layout, header, from, to, isSure: header !== undefined && ends.length === 2, rows };
 }
 
 /** Blanks cut any sentence into cells. And a comment above the rows is a header only if it names their ends. */
-function isTitle({ header, body, cellCount, separator }: Layout, sample: SampleLine[]): boolean {
+function isTitle({ header, isRemark, cellCount, separator }: Layout): boolean {
   const fits = header?.length === cellCount;
-  const isComment = sample.slice(0, sample.indexOf(body[0])).every(({ text }) => COMMENT.test(text));
-  return isComment ? !(fits && namedEnds(header)) : separator === ' ' && !fits;
+  return isRemark ? !(fits && (namedEnds(header) ?? twinEnds(header))) : separator === ' ' && !fits;
 }
 
 function namedEnds(header: string[] | undefined): number[] | undefined {
@@ -53,6 +63,19 @@ function namedEnds(header: string[] | undefined): number[] | undefined {
   ]
     .map((patterns) => patterns.map((pattern) => findColumn(header, pattern)))
     .find((columns) => columns.every((column) => column >= 0));
+}
+
+/** The only such pair. It must be among the first three columns: after the ends, lat1 and lat2 only describe them. */
+function twinEnds(header: string[] = []): number[] | undefined {
+  const names = header.slice(0, 3).map((name) => (isNumeric(name) ? '' : plainName(name)));
+  const pairs = names.flatMap((name, from) =>
+    AFFIXES.flatMap(([first, second]) => {
+      const twins = [name.replace(new RegExp(`^${first}`), second), name.replace(new RegExp(`${first}$`), second)];
+      const to = names.findIndex((other) => other !== name && twins.includes(other));
+      return to < 0 ? [] : [[from, to]];
+    }),
+  );
+  return pairs.length === 1 ? pairs[0] : undefined;
 }
 
 /** Without a header, the cell after the ends. With one, the column named so, or the only one that could be meant. */

@@ -8,14 +8,13 @@ import { Lines } from '../lines.js';
 import type { Source } from '../source.js';
 import { isNumeric, NumberReader, splitCells } from '../table/cells.js';
 import { COMMENT, EMPTY } from '../table/layout.js';
+import { AS_EDGE, checkEnds, checkTop } from './doubts.js';
 import { type EdgeLayout, edgeLayout, weightColumn, withPlainWeight } from './edge-layout.js';
 import { describeChanges } from './notes.js';
 import { VertexNames } from './vertex-names.js';
 
 /** The most keys that the engine allows a Map is 2^24. */
 const MAX_NAMES = 16_000_000;
-
-const AS_EDGE = 'If it is an edge, pass --format edges (the option { format })';
 
 /** One edge a line: two vertices, by name or by number, and perhaps a weight. It takes what cannot be a matrix's table. */
 export const edgeList: Format = {
@@ -56,6 +55,7 @@ async function read(source: Source, options: ReadOptions): Promise<Content> {
   const layout = edgeLayout(source);
   const { separator, body, from, to } = layout;
   if (body.length === 0) throw source.error('it lists no edge');
+  if (!options.format) checkEnds(source, layout);
   const head = source.head.toString('latin1');
   const weight = weightColumn(source, layout, options);
   const lines = new Lines(source);
@@ -65,7 +65,7 @@ async function read(source: Source, options: ReadOptions): Promise<Content> {
       'its numbers may be a matrix or a list of edges. Pass --format dense or --format edges (the option { format })',
     );
   // KONECT numbers the two sides of a bipartite graph apart.
-  const [left, right] = /^% *bip\b/.test(head) ? ['left ', 'right '] : ['', ''];
+  const [left, right] = /^% *bip\b/im.test(head) ? ['left ', 'right '] : ['', ''];
   const vertices = new VertexNames();
   const { names } = vertices;
   const entries = new Entries(source.name);
@@ -75,12 +75,14 @@ async function read(source: Source, options: ReadOptions): Promise<Content> {
       if (lines.line < body[0].line || COMMENT.test(text) || EMPTY.test(text)) continue;
       const cells = splitCells(withPlainWeight(text.trimEnd()), separator);
       const [a, b] = [edge.vertex(cells[from]), edge.vertex(cells[to])];
+      if (a === layout.header?.[from] && b === layout.header[to] && !options.format)
+        throw lines.error(`this repeats the header. Delete it. ${AS_EDGE}`);
       if (names.length > MAX_NAMES) throw tooLarge(lines.place, `an edge list may have ${MAX_NAMES} vertices`);
       entries.add(vertices.numberOf(left + a), vertices.numberOf(right + b), edge.weight(cells, text));
     }
   }
   const notes = checkCounts(head, entries.count, names.length, lines);
-  if (!options.format && !layout.header && entries.count > 3) refuseStrayTop(source, layout, entries, names.length);
+  if (!options.format && !layout.header && entries.count > 3) checkTop(source, layout, entries, names.length);
 
   const order = vertices.order();
   const sorted = Array.from(order, (row) => names[row]);
@@ -167,19 +169,4 @@ function checkCounts(head: string, edges: number, vertices: number, lines: Lines
   return vertices < nodes
     ? [`${nodes - vertices} of the ${nodes} vertices that it states have no edge, and were left out.`]
     : [];
-}
-
-/** A first line that counts the vertices and edges, or a header of unknown words, would add two vertices of its own. */
-function refuseStrayTop(source: Source, { rows, body }: EdgeLayout, entries: Entries, vertices: number): void {
-  const refuse = (guess: string) =>
-    source.error(`this may ${guess}. If so, begin the line with #. ${AS_EDGE}`, body[0].line);
-  const [n, m] = rows[0].map(Number);
-  if (m === entries.count - 1 && n >= vertices - 2) throw refuse(`count ${n} vertices and the ${m} edges that follow`);
-  if (rows[0].some(isNumeric)) return;
-  const degrees = new Int32Array(vertices);
-  for (const ends of [entries.rows, entries.cols]) for (let k = 0; k < entries.count; k++) degrees[ends[k]]++;
-  const isApart = (k: number) => degrees[entries.rows[k]] === 1 && degrees[entries.cols[k]] === 1;
-  if (isApart(0) && !entries.rows.subarray(1, entries.count).some((_, k) => isApart(k + 1))) {
-    throw refuse('be a header: it is the only edge whose two names occur nowhere else');
-  }
 }

@@ -28,6 +28,8 @@ export interface Layout {
   /** The rows in the sample. */
   body: SampleLine[];
   header?: string[];
+  /** Whether the header stands in a comment, and so may be any remark. */
+  isRemark?: boolean;
 }
 
 /** How a kind of table is told from the text above it. */
@@ -57,19 +59,26 @@ export function findLayout(source: Source, sample: SampleLine[], { isHeader, may
     );
   }
   const body = content.slice(start);
-  const heading = start > 0 ? content[start - 1] : sample[sample.indexOf(body[0]) - 1];
-  const header = heading && alignHeader(splitCells(heading.text.replace(COMMENT, ''), separator), cellCount);
-  return { separator, cellCount, body, header };
+  // A comment between a title and the rows may be their header.
+  const headings = [content[start - 1], sample[sample.indexOf(body[0]) - 1]].filter(Boolean).map(({ text }) => ({
+    header: alignHeader(splitCells(text.replace(COMMENT, ''), separator), cellCount, body[0].text),
+    isRemark: COMMENT.test(text),
+  }));
+  const fits = ({ header, isRemark }: (typeof headings)[0]) =>
+    header?.length === cellCount || (header && !isRemark && separator !== ' ');
+  return { separator, cellCount, body, ...(headings.find(fits) ?? headings[0]) };
 }
 
 /** Names are compared without case, punctuation or a unit in brackets. */
+export function plainName(name: string): string {
+  return name
+    .slice(0, 80)
+    .toLowerCase()
+    .replace(/[([].*|[^a-z\d]/g, '');
+}
+
 export function findColumn(names: string[] | undefined, pattern: RegExp): number {
-  const plain = (name: string) =>
-    name
-      .slice(0, 80)
-      .toLowerCase()
-      .replace(/[([].*|[^a-z\d]/g, '');
-  return (names ?? []).findIndex((name) => pattern.test(plain(name)));
+  return (names ?? []).findIndex((name) => pattern.test(plainName(name)));
 }
 
 /** Only titles may stand above it: a line of numbers is a row. */
@@ -159,7 +168,8 @@ function hasEmptyCorner(cells: string[], below: string[] | undefined): boolean {
 }
 
 /** A title is no header. R leaves out the cell above the row names. */
-function alignHeader(cells: string[], cellCount: number): string[] | undefined {
-  if (cells.length === cellCount - 1 && cells.every((cell) => /^([VX]\d+|i|j|x)$/.test(cell))) return ['', ...cells];
+function alignHeader(cells: string[], cellCount: number, firstRow: string): string[] | undefined {
+  const isOfR = /^"1"[^"]*$/.test(firstRow) || cells.every((cell) => /^([VX]\d+|i|j|x)$/.test(cell));
+  if (cells.length === cellCount - 1 && isOfR) return ['', ...cells];
   return cells.length >= cellCount ? cells : undefined;
 }

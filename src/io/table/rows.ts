@@ -120,5 +120,5 @@ function numericColumns(rows: string[][], header: string[] | undefined, cellCoun
 
 /** Octave's text format parts its variables by comments alone, and their entries must not be summed. */
 function refuseSecondVariable(source: Source, text: string, line: number): void {
-  if (text.startsWith('# name:')) throw source.error('a second variable starts here. Save one matrix to a file', line);
+  if (/^[#%] name:/.test(text)) throw source.error('a second variable starts here. Save one matrix to a file', line);
 }

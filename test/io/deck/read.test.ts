@@ -65,6 +65,21 @@ test('an instance is moved and then turned', async () => {
 });
 
 test.each([
+  ['2., 0., 5.', [2, 0, 5, 3, 0, 5, 2, 1, 5]],
+  ['2., 0., 5., 2., 3., 9.', [2, 0, 5, 2, 1, 5, 1, 0, 5]],
+  ['2., 0., 5., 2., 3., 5.\n2., 7., 6.', [2, 0, 5, 2, 1, 5, 2, 0, 6]],
+])('*SYSTEM with %j places the nodes up to the next', async (lines, placed) => {
+  const mesh = await read(`*System\n${lines}\n${TRIANGLE}*System\n*Node\n4, 1., 2., 3.\n`);
+  expect([...mesh.vertices]).toEqual([...placed, 1, 2, 3].map((x) => expect.closeTo(x, 12)));
+});
+
+test('an element that gmsh lists for each of its physical groups counts once', async () => {
+  const nodes = '$Nodes\n4\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 0 0 1\n$EndNodes\n';
+  const elements = '$Elements\n2\n1 4 2 1 1 1 2 3 4\n2 4 2 2 1 1 2 3 4\n$EndElements\n';
+  expect(skin(await read(`$MeshFormat\n2.2 0 8\n$EndMeshFormat\n${nodes}${elements}`)).triangles).toHaveLength(12);
+});
+
+test.each([
   [TRIANGLE.replace('2, 3\n', '2, 4\n'), /the node 4, which is not defined/],
   [TRIANGLE.replace('2, 3\n', '2\n'), /ends inside element 1/],
   [`${TRIANGLE}*Node\n2, 9.\n`, /input:8: node 2 is defined a second time/],

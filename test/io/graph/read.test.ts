@@ -40,6 +40,14 @@ const SAMPLES = [
   ['sep=;\nfrom;to;weight\n1;2;2\n1;3;3\n;;\n2;3;1,5\n3;4;7\n', WEIGHTED],
   ['Links from one town to another\n1 2\n1 3\n2 3\n3 4\n', PLAIN],
   [',a,b,time\n0,1,2,50\n1,1,3,51\n2,2,3,52\n3,3,4,53\n', PLAIN],
+  ['Distance,City1,City2\n2,1,2\n3,1,3\n1.5,2,3\n7,3,4\n', WEIGHTED],
+  ['score,parent,child\n2,a,b\n3,a,c\n1.5,b,c\n7,c,d\n', WEIGHTED],
+  ['id,friend,km\na,b,2\na,c,3\nb,c,1.5\nc,d,7\n', WEIGHTED],
+  ['edge,to_stop,from_stop\n1,2,1\n2,3,1\n3,3,2\n4,4,3\n', PLAIN],
+  ['Roads\n# weight source target\n2 1 2\n3 1 3\n1.5 2 3\n7 3 4\n', WEIGHTED],
+  ['"from" "to"\n"1" 1 2\n"2" 1 3\n"3" 2 3\n"4" 3 4\n', PLAIN],
+  ['from to\n1 2 2\n1 3 3\n2 3 1.5\n3 4 7\n', WEIGHTED],
+  ['(0, 0)\t(0, 1)\n(0, 0)\t(1, 0)\n(0, 1)\t(1, 0)\n(1, 0)\t(1, 1)\n', PLAIN],
   ['New York,Le Havre\nNew York,San Juan\nLe Havre,San Juan\nSan Juan,La Paz\n', PLAIN],
   ['%%MatrixMarket matrix coordinate pattern symmetric\n4 4 4\n2 1\n3 1\n3 2\n4 3\n', PLAIN],
 ];
@@ -69,7 +77,12 @@ test('lines that only could be a METIS header are not taken for one', async () =
 });
 
 test('the two sides of a bipartite graph of KONECT are numbered apart', async () => {
-  expect((await parse('% bip unweighted\n1 1\n1 2\n2 2\n')).names).toEqual(['left 1', 'right 1', 'right 2', 'left 2']);
+  expect((await parse('% a remark\n% bip unweighted\n1 1\n1 2\n2 2\n')).names).toEqual([
+    'left 1',
+    'right 1',
+    'right 2',
+    'left 2',
+  ]);
 });
 
 test('an empty line of a METIS file is an isolated vertex', async () => {
@@ -103,6 +116,17 @@ test.each([
   ['from,to,cost,length\n1,2,3,4\n', /Pick one of 'cost', 'length'/],
   ['% sym unweighted\n% 4 4 4\n1 2\n2 3\n', /truncated: it has 2 of the 4 edges/],
   ['from;to;weight\n1;2;1.250\n', /decimal mark or a thousands separator/],
+  ['from,weight\na,1.5\nb,2\n', /:2: .*only one vertex/],
+  ['1 -> 2\n2 -> 3\n', /:1: .*brackets or signs/],
+  ['(1, 2)\n(2, 3)\n', /:1: .*brackets or signs/],
+  ['a: b\nb: c\n', /:1: .*brackets or signs/],
+  ['1 binds 2\n2 binds 3\n', /:1: .*two vertices and a keyword/],
+  ['a 1 2 5\na 2 3 5\n', /:1: .*two vertices and a keyword/],
+  ['Gewicht;Von;Nach\n9;1;2\n9;2;3\n8;3;1\n', /:2: .*vertices in the later columns/],
+  ['id,parent,child\n1,1,2\n2,2,3\n3,3,4\n', /:2: .*vertices in the later columns/],
+  ['source,target\na,b\nsource,target\nb,c\n', /:3: this repeats the header/],
+  ['P\tEDGE\t3\t2\nE\t1\t2\n', /DIMACS/],
+  ['nodedef>name VARCHAR,label VARCHAR\na,b\n', /GDF/],
   ['a b 1\nb c -2\n', /:2: the weight is -2/],
 ])('%j is refused with its place and cause', async (text, cause) => {
   await expect(parse(text, 'input.graph')).rejects.toThrow(cause);
