@@ -81,8 +81,11 @@ export function asModel(given: Pencil): Model {
 export function checkResult(model: Model, result: Pick<Result, 'values' | 'vectors'>): void {
   const length = (model.rows.kept?.length ?? model.rows.count) * (isComplex(model) ? 2 : 1);
   const { values, vectors } = result ?? {};
-  if (Array.isArray(vectors) && values?.length === vectors.length && vectors.every((x) => x?.length === length)) return;
-  throw invalidOption(`The result is not one of ${model.name}: it must have values, and vectors of ${length} entries.`);
+  const fits = (x: unknown, count: number) => x instanceof Float64Array && x.length === count;
+  if (Array.isArray(vectors) && fits(values, vectors.length) && vectors.every((x) => fits(x, length))) return;
+  throw invalidOption(
+    `The result is not one of ${model.name}: it must have values, and vectors of ${length} entries, each a Float64Array.`,
+  );
 }
 
 /** A vector of the pencil, with a zero for each of the user's rows that was left out. */

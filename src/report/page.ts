@@ -53,7 +53,7 @@ export function tableSection({ title, caption, columns, rows }: Table): Html {
   return section(title, caption, table, columns.length > 5 ? 'full' : 'half');
 }
 
-export function chartPlace(chart: Chart): Html {
+function chartPlace(chart: Chart): Html {
   return html`<div class="chart" data-chart="${JSON.stringify(chart)}"></div>`;
 }
 

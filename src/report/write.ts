@@ -33,7 +33,8 @@ export async function writeReport(
   checkOptions({ tol });
   const model = asModel(pencil);
   checkResult(model, result);
-  if (!result.stats || !result.history) throw invalidOption('writeReport needs the whole result of a solve.');
+  if (!(result.stats?.stoppedBy && result.history && result.residuals && result.errorBounds))
+    throw invalidOption('writeReport needs the whole result of a solve.');
   const isOpen = result.stats.stoppedBy.includes('nothing');
   const failure = options.failure ?? (isOpen ? 'some residuals are above the tolerance.' : undefined);
   await writeAtomically(path, solveReport({ model, result, tol, failure, frequencies }), { signal });

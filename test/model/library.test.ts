@@ -51,6 +51,9 @@ test('bare matrices serve as a model, and the result of another problem is refus
   expectValues(modalProperties({ A }, result).frequencies, [hertz(1)]);
   const path = join(folder, 'other.npy');
   await expect(writeVectors(path, { A: fromDense([[1]]) }, result)).rejects.toThrow(/vectors of 1 entries/);
+  const plain = { ...result, vectors: result.vectors.map((x) => [...x]) };
+  await expect(writeVectors(path, { A }, plain)).rejects.toThrow(/each a Float64Array/);
+  await expect(writeReport(path, { A }, { ...result, stats: {} })).rejects.toThrow(/the whole result/);
   await expect(writeVectors(path, A, result)).rejects.toThrow(/A model is what readModel gives/);
   await expect(readModel(K, { masss: M })).rejects.toThrow(/unknown option 'masss'/);
   expect(existsSync(path)).toBe(false);
