@@ -42,6 +42,18 @@ export function watchKept(bytes: number): void {
   promptCollection();
 }
 
+/**
+ * Until its stack is first read, an error holds the objects and closures of its frames. Through them one that the user
+ * keeps, in a log or as a signal's reason, would hold the whole arena.
+ */
+export function releaseFrames(error: unknown): void {
+  const seen = new Set<Error>();
+  for (let link = error; link instanceof Error && !seen.has(link); link = link.cause) {
+    seen.add(link);
+    void link.stack;
+  }
+}
+
 /** Closes what an object held once that object has been collected. */
 export const dropped = new FinalizationRegistry<{ close(): void }>((held) => {
   respiteEnds = nextIdlePrompt = 0;

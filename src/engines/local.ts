@@ -1,4 +1,4 @@
-import { dropped } from '../../threads/collector.js';
+import { dropped, releaseFrames } from '../../threads/collector.js';
 import { availableCores } from '../../threads/cores.js';
 import { Job } from '../../threads/job.js';
 import type { CallSettings } from '../../threads/session.js';
@@ -68,6 +68,9 @@ export async function during<T, Options extends CallOptions>(
     steps = 0;
     await account.admitAlone(need, options.signal);
     return await attempt();
+  } catch (error) {
+    releaseFrames(error);
+    throw error;
   } finally {
     account.settle();
   }

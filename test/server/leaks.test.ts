@@ -69,6 +69,24 @@ test('an idle process gives back the arena and the workers by itself, and solves
   expect(workers).toBe(1);
 });
 
+test('errors that the user keeps do not keep the arena', async () => {
+  const names = await run(
+    `process.constrainedMemory = () => 60 * 2 ** 20;
+    const { A } = laplacian(46, 44, 42), abort = new AbortController(), errors = [];
+    for (const options of [
+      { preconditioner: 'cholesky' },
+      { onStep() { throw new RangeError(); } },
+      { signal: abort.signal, onStep: () => abort.abort() },
+    ]) await eigs(A, { ...options, threads: 1 }).catch((error) => errors.push(error));
+    let freed = false;
+    const registry = new FinalizationRegistry(() => (freed = true));
+    await (async () => registry.register(Team.of(32).arena.buffer))();
+    await until(() => freed);
+    console.log(JSON.stringify(errors.map(({ name }) => name)));`,
+  );
+  expect(names).toEqual(['LowmodeError', 'RangeError', 'AbortError']);
+});
+
 test('an open solver keeps its arena through an idle time', async () => {
   const [value, isSame] = await run(
     `const solver = await createSolver(laplacian(46, 44, 42).A, { threads: 2 }), team = Team.of(32);
