@@ -216,6 +216,60 @@ describe.skipIf(!real)('on SLEPc (skipped where it is not installed)', () => {
     await expectRefusal(eigs(A, { M, engine: on(1) }), 'INVALID_MATRIX', /share a null vector/);
   });
 
+  test('a zero M, and values beyond float64, are refused by name', async () => {
+    const A = fromDense([[1e200]]);
+    await expectRefusal(eigs(A, { M: fromDense([[0]]), engine: on(1) }), 'INVALID_OPTION', /no finite eigenvalues/);
+    await expectRefusal(eigs(A, { M: fromDense([[1e-200]]), engine: on(1) }), 'INVALID_MATRIX', /range of float64/);
+  });
+
+  test('the largest value of a nearly singular M is not taken for an infinite one', async () => {
+    const [A, coupling] = [fromTriplets(2, [0, 1], [0, 1], [1, 1]), 1 - 2 ** -26];
+    const M = fromTriplets(2, [0, 1, 1], [0, 0, 1], [1, coupling, 1], { mirror: true });
+    const { values } = await eigs(A, { M, which: 'largest', shift: -1e12, engine: on(1) });
+    expect(values[0] / 2 ** 26).toBeCloseTo(1, 6);
+  });
+
+  test('an interval may end at any number, and an option that a count rules out is named', async () => {
+    const { A } = laplacian(5);
+    const engine = { ...on(1), options: ['-mat_mumps_icntl_13', '0'] };
+    const small = { ...A, values: A.values.map((value) => 1e-20 * value) };
+    const { values, stats } = await eigs(small, { interval: [0, 1e300], preconditioner: { type: 'auto' }, engine });
+    expectValues(
+      values.map((value) => 1e20 * value),
+      boxSpectrum(5),
+    );
+    expect(stats.reasons).toContain('PETSc did not use the option -mat_mumps_icntl_13.');
+  });
+
+  test('asymmetry by the rounding of float32 is averaged away', async () => {
+    const [a, b] = [Math.fround(0.1), Math.fround(0.10000001)];
+    const A = fromTriplets(2, [0, 0, 1, 1], [0, 1, 0, 1], [1, a, b, 1]);
+    expect((await eigs(A, { engine: on(1) })).values[0]).toBeCloseTo(1 - (a + b) / 2, 13);
+  });
+
+  test('wrong signs are found, though they come in pairs', async () => {
+    const { A } = laplacian(8);
+    const values = A.values.map((value, p) => (p === 1 || p === 4 ? -value : value));
+    await expectRefusal(eigs({ ...A, values }, { engine: on(1) }), 'INVALID_MATRIX', /not symmetric/);
+  });
+
+  test('a PETSc file of upper blocks is mirrored, and says so', async () => {
+    // Blocks of 3 x 3, so that the two ranks share the middle row of blocks.
+    const [rows, cols, values] = [[], [], []];
+    for (let i = 0; i < 9; i++) {
+      for (let j = i - (i % 3); j < Math.min(9, i - (i % 3) + 6); j++) {
+        rows.push(i);
+        cols.push(j);
+        values.push(i === j ? 2 : -(Math.abs(i - j) === 1));
+      }
+    }
+    const path = join(folder, 'upper blocks.petsc');
+    await writeMatrix(path, fromTriplets(9, rows, cols, values));
+    const result = await solve(path, '-k', 9, ...flags(2));
+    expectValues(result.values, boxSpectrum(9));
+    expect(result.stats.reasons[0]).toMatch(/mirrored/);
+  });
+
   test('too few steps give the best so far', async () => {
     const solving = eigs(laplacian(20, 20).A, { maxSteps: 2, preconditioner: 'amg', engine: on(1) });
     const { partial } = await expectRefusal(solving, 'NOT_CONVERGED', /Raise maxSteps/);

@@ -10,6 +10,7 @@ import { type Column, PIECE } from '../../io/formats/petsc-vectors.js';
 import { invalidMatrix, invalidOption } from '../../linalg/values.js';
 import { DEFAULT_TOL, type EigsOptions, partOf } from '../../options.js';
 import type { Outcome } from '../../outcome.js';
+import { typeOf } from '../../policy/choice.js';
 import type { Matrix } from '../../problem/operand.js';
 import type { Result, Step } from '../../result.js';
 import { type Answer, notConverged, resultOf, storedColumn } from './answer.js';
@@ -112,7 +113,8 @@ export async function solveOnSlepc<T>(
 }
 
 function requestOf(options: EigsOptions, n: number) {
-  const { k = 1, shift, interval, tol = DEFAULT_TOL, seed = 0, verify = false, preconditioner = 'auto' } = options;
+  const { k = 1, shift, interval, tol = DEFAULT_TOL, seed = 0, verify = false } = options;
+  const preconditioner = typeOf(options.preconditioner);
   const which = partOf(options);
   if (k > n) throw invalidOption(`k is ${k}, but the problem has only ${n} eigenvalues.`);
   if (preconditioner === 'amg' && which !== 'smallest' && which !== 'largest') {

@@ -81,10 +81,16 @@ const WAYS_OUT: Record<string, string> = {
   preconditioner: "It takes 'auto', 'amg' or 'cholesky', without settings.",
 };
 
+function isPlainPreconditioner(value: unknown): boolean {
+  const { type, ...settings } = (typeof value === 'object' ? value : { type: value }) as Record<string, unknown>;
+  const hasSettings = Object.values(settings).some((setting) => setting !== undefined);
+  return !hasSettings && (type === 'auto' || type === 'amg' || type === 'cholesky');
+}
+
 export function checkHonoured(options: object): void {
   for (const [name, value] of Object.entries(options)) {
     if (value === undefined || value === false || value === 'auto' || HONOURED.includes(name)) continue;
-    if (name === 'preconditioner' && (value === 'amg' || value === 'cholesky')) continue;
+    if (name === 'preconditioner' && isPlainPreconditioner(value)) continue;
     const wayOut = WAYS_OUT[name] ?? 'Leave it out, or use the local engine.';
     throw invalidOption(`the engine 'slepc' cannot honour the option ${name}. ${wayOut}`);
   }

@@ -68,6 +68,7 @@ function isWritable(matrix: SparseMatrix): matrix is CsrMatrix {
     colIdx instanceof Int32Array &&
     values instanceof Float64Array &&
     n >= 1 &&
+    (matrix.m ?? n) === n &&
     rowPtr.length === n + 1 &&
     rowPtr[n] === colIdx.length &&
     values.length === (complex ? 2 : 1) * colIdx.length &&

@@ -14,6 +14,16 @@ OUT_OF_MEMORY = (-5, -7, -13, -19)
 WORKSPACE_TOO_SMALL = (-8, -9, -11, -14, -15, -17, -20)
 OUT_OF_CORE = -90
 
+# What a count depends on, whatever the user's options say.
+FIXED_OPTIONS = {
+    # ScaLAPACK, which 13 switches off, does not report the signs of its pivots. Nor would a row permutation.
+    'mat_mumps_icntl_13': '1',
+    'mat_superlu_dist_rowperm': 'NOROWPERM',
+    # PETSc gives no inertia without 24, the search for null pivots. Only exact zeros shall count as such.
+    'mat_mumps_icntl_24': '1',
+    'mat_mumps_cntl_3': '-1e-300',
+}
+
 
 class Factor:
     """Matrices of one pattern share their ordering."""
@@ -24,13 +34,8 @@ class Factor:
             raise Refusal(
                 'ENGINE_FAILED', f'this problem needs {package}, and this PETSc is built without it. {advice}'
             )
-        # ScaLAPACK, which 13 switches off, does not report the signs of its pivots. Nor would a row permutation.
-        options = PETSc.Options()
-        options.setValue('mat_mumps_icntl_13', 1)
-        # PETSc gives no inertia without 24, the search for null pivots. Only exact zeros shall count as such.
-        options.setValue('mat_mumps_icntl_24', 1)
-        options.setValue('mat_mumps_cntl_3', -1e-300)
-        options.setValue('mat_superlu_dist_rowperm', 'NOROWPERM')
+        for name, value in FIXED_OPTIONS.items():
+            PETSc.Options().setValue(name, value)
         set_defaults(mat_superlu_dist_equil=False, mat_superlu_dist_replacetinypivot=False)
         self.pencil, self.package = pencil, package
         self.matrix: PETSc.Mat | None = None
@@ -122,18 +127,24 @@ class Poles:
         pencil = self.pencil
         for nudge in (0, *nudges):
             self.pole = point + nudge
-            if self.counter.factorise(pencil.shifted(self.pole)) and self.counter.is_regular(pencil.weights(self.pole)):
+            if self.is_regular_at(self.pole):
                 self.counts[self.pole] = self.counter.negative()
                 return self.pole
         if COMPLEX_PETSC:
             raise Stalled('A - shift M has no stable factor without pivoting, which a count in a complex PETSc needs')
-        if self.counts:
+        # Far enough out, a singular M alone makes the matrix singular to rounding.
+        if self.counts or self.is_regular_at(-0.37 * pencil.typical):
             raise Stalled('A - shift M is singular to rounding where a count is needed')
         raise Refusal(
             'INVALID_MATRIX',
             "A - shift M is singular at every shift: A and M share a null vector. The engine 'slepc' needs a regular "
             'pencil. Fix one freedom of that vector, such as a pressure, or use the local engine.',
         )
+
+    def is_regular_at(self, point: float) -> bool:
+        """Factorises there."""
+        pencil = self.pencil
+        return self.counter.factorise(pencil.shifted(point)) and self.counter.is_regular(pencil.weights(point))
 
     def inverse(self) -> Factor:
         """A factor with pivoting, at the last point."""

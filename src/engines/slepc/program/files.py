@@ -14,6 +14,9 @@ VECTOR_ID = 1_211_214
 # Asymmetry up to this share of the entry, or of sqrt|a_ii a_jj|, is rounding.
 ASYMMETRY = 1e-10
 
+# The same for entries that were computed in float32.
+SINGLE_ASYMMETRY = 2**-21
+
 # A description of a file, as `MatrixSource` and `VectorSource` in sources.ts give it.
 Source = dict[str, Any]
 
@@ -92,16 +95,20 @@ def read_triplets(source: Source) -> Rows:
     return assemble(source['n'], entries['row'], entries['column'], entries['value'])
 
 
+def has_only_upper_blocks(stored: Rows, n: int) -> bool:
+    """PETSc writes an SBAIJ matrix as it stores it, with no mark: the blocks on and above the diagonal, each whole."""
+    rows, columns = stored.numbers(n), stored.columns
+    size = int(largest(np.array([(rows - columns).max(initial=0)], float))) + 1
+    if n % size or total(int(np.any(np.diff(stored.pointers) % size))):
+        return False
+    offsets = columns // size - rows // size
+    is_broken = np.any(offsets < 0) or np.any(columns.reshape(-1, size) % size != np.arange(size))
+    return not total(int(is_broken)) and bool(total(int(offsets.any())))
+
+
 def completed(stored: Rows, n: int, symmetry: str) -> Rows:
     """With the entries that a symmetry leaves out. A position given on both sides of the diagonal is not doubled."""
-    if symmetry == 'general':
-        return stored
     rows = stored.numbers(n)
-    if symmetry == 'general or upper':
-        # PETSc writes an SBAIJ matrix as it stores it, with no mark.
-        if total(int(np.any(stored.columns < rows))):
-            return stored
-        symmetry = 'hermitian'
     images = {'symmetric': np.positive, 'hermitian': np.conj, 'skew-symmetric': np.negative}[symmetry](stored.values)
     mirror = assemble(n, stored.columns, rows, images)
     mirror_rows = mirror.numbers(n)
@@ -112,8 +119,8 @@ def completed(stored: Rows, n: int, symmetry: str) -> Rows:
     return assemble(n, *(np.concatenate([own, mirrored[new]]) for own, mirrored in parts))
 
 
-def read_matrix(source: Source, name: str) -> Rows:
-    """Sorted, finite and exactly Hermitian."""
+def read_matrix(source: Source, name: str, notes: list[str]) -> Rows:
+    """Sorted, finite and exactly Hermitian. What had to be assumed is added to `notes`."""
     if source['complex'] and not COMPLEX_PETSC:
         advice = "Install a complex one, as docs/clusters.md describes, and name it as the engine's python."
         raise Refusal('INVALID_OPTION', f'{name} is complex, and this PETSc is built for real numbers. {advice}')
@@ -121,11 +128,23 @@ def read_matrix(source: Source, name: str) -> Rows:
         advice = 'Use more ranks, or a PETSc with 64-bit indices.'
         raise Refusal('TOO_LARGE', f'{name} is too large for the 32-bit indices of this PETSc. {advice}')
     rows = read_csr(source) if source['layout'] == 'csr' else read_triplets(source)
-    rows = completed(rows, source['n'], source['symmetry'])
+    if source['symmetry'] == 'general or upper':
+        if has_only_upper_blocks(rows, source['n']):
+            notes.append(f"{name} stores only its upper blocks, as PETSc's SBAIJ does; the rest was mirrored.")
+            rows = completed(rows, source['n'], 'hermitian')
+    elif source['symmetry'] != 'general':
+        rows = completed(rows, source['n'], source['symmetry'])
     for p in np.flatnonzero(~np.isfinite(rows.values))[:1]:
         place = f'row {rows.numbers(source["n"])[p]}, column {rows.columns[p]} (counted from 0)'
         raise Refusal('INVALID_MATRIX', f'{name} has a non-finite entry: {rows.values[p]} in {place}.')
     return rows if is_hermitian(rows, source['n']) else averaged(rows, source, name)
+
+
+def mixed(words: Array) -> Array:
+    """Every bit of a word moves every bit of its result. With less, the changes of two wrong signs would cancel."""
+    for _ in range(2):
+        words = (words ^ (words >> np.uint64(32))) * np.uint64(0xD6E8FEB86659FD93)
+    return np.asarray(words ^ (words >> np.uint64(32)))
 
 
 def is_hermitian(rows: Rows, n: int) -> bool:
@@ -134,15 +153,22 @@ def is_hermitian(rows: Rows, n: int) -> bool:
     for at in range(0, len(numbers), 1 << 16):
         i, j, values = (array[at : at + (1 << 16)] for array in (numbers, rows.columns, rows.values))
         side = np.sign(i - j).astype(np.int64)
-        words = [np.maximum(i, j).astype(np.uint64), np.ascontiguousarray(values.real).view(np.uint64)]
+        place = np.minimum(i, j).astype(np.uint64) * np.uint64(n) + np.maximum(i, j).astype(np.uint64)
+        hashes = mixed(mixed(place) ^ (values.real + 0.0).view(np.uint64))
         if np.iscomplexobj(values):
-            words.append((values.imag * side + 0.0).view(np.uint64))
+            hashes = mixed(hashes ^ (values.imag * side + 0.0).view(np.uint64))
             balance += int(np.count_nonzero(values.imag[side == 0]))
-        hashes = np.minimum(i, j).astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
-        for word in (*words, np.uint64(0)):
-            hashes = (hashes ^ (hashes >> np.uint64(29)) ^ word) * np.uint64(0xBF58476D1CE4E5B9)
         balance += int((hashes * side.view(np.uint64)).sum())
     return bool(total(balance) % 2**64 == 0)
+
+
+def are_rounded_singles(values: Array) -> bool:
+    """Whether all are float32 numbers, and some use its last bits for a fraction: integers and halves are exact."""
+    parts = values.view(float)
+    with np.errstate(over='ignore'):
+        is_double = np.any(parts.astype(np.float32) != parts)
+        is_rounded = np.any((parts % 1 != 0) & ((17 * parts).astype(np.float32) != 17 * parts))
+    return not total(int(is_double)) and bool(total(int(is_rounded)))
 
 
 def averaged(rows: Rows, source: Source, name: str) -> Rows:
@@ -156,7 +182,8 @@ def averaged(rows: Rows, source: Source, name: str) -> Rows:
     roots = np.sqrt(abs(mean.sums(np.where(numbers == mean.columns, mean.values, 0))))
     own = np.repeat(roots, np.diff(mean.pointers))
     scale = np.maximum(abs(mean.values), own * assemble(n, mean.columns, numbers, own).values.real)
-    excess = np.where(2 * abs(skew.values) > ASYMMETRY * scale, abs(skew.values), 0)
+    rounding = SINGLE_ASYMMETRY if are_rounded_singles(rows.values) else ASYMMETRY
+    excess = np.where(2 * abs(skew.values) > rounding * scale, abs(skew.values), 0)
     worst = largest(excess)
     sides = [side for side, is_on in (('lower', np.less), ('upper', np.greater)) if total(int(is_on(*stored).any()))]
     if worst > 0 and len(sides) == 1:

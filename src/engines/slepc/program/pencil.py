@@ -10,15 +10,20 @@ from events import Refusal
 from files import Rows, Source, read_matrix
 from ranks import EPS, WORLD, Array, geometric_mean, largest, least, share, through, total
 
+# A point further out is taken as this one, which leaves room to multiply by M.
+FARTHEST = 1e290
+
 
 class Operand:
     """One matrix, divided by `unit`. Its diagonal is stored, so that A - shift M has one pattern."""
 
-    def __init__(self, source: Source, name: str) -> None:
+    def __init__(self, source: Source, name: str, notes: list[str]) -> None:
         n = source['n']
-        rows = read_matrix(source, name)
+        rows = read_matrix(source, name, notes)
         diagonal = rows.sums(np.where(rows.numbers(n) == rows.columns, rows.values.real, 0))
         sizes = rows.sums(abs(rows.values))
+        if largest(sizes) > 2.0**1022:
+            raise Refusal('INVALID_MATRIX', f'the rows of {name} add up to the limit of float64. Scale it down.')
         self.unit = 4.0 ** round(np.log2(geometric_mean(sizes)) / 2)
         rows.values[:] /= self.unit
         self.diagonal: Array = diagonal / self.unit
@@ -41,13 +46,16 @@ class Operand:
 class Pencil:
     def __init__(self, request: dict[str, Any]) -> None:
         self.n: int = request['A']['n']
-        self.a = Operand(request['A'], 'A')
-        self.m = Operand(request['M'], 'M') if 'M' in request else None
+        self.notes: list[str] = []
+        self.a = Operand(request['A'], 'A', self.notes)
+        self.m = Operand(request['M'], 'M', self.notes) if 'M' in request else None
         self.complex = any(request[name]['complex'] for name in 'AM' if name in request)
         self.products: Counter[str] = Counter(A=0, M=0, T=0)
         self.generator = np.random.default_rng([request['seed'] % 2**64, WORLD.rank])
         # The user's eigenvalues are ours times this. The largest of A are the lowest of -A.
         self.unit = self.a.unit / (self.m.unit if self.m else 1)
+        if not 0 < self.unit < np.inf:
+            raise out_of_range()
         if request['which'] in ('largest', 'below'):
             self.unit = -self.unit
             self.a.matrix.scale(-1)
@@ -68,6 +76,10 @@ class Pencil:
         self.has_massless = total(int(self.massless.sum())) > 0
         if self.has_massless:
             self.mass = np.where(self.massless, self.stiffness / self.typical, self.mass)
+
+    def scaled(self, value: float) -> float:
+        """A shift or an end of an interval in our units. Users write any large number for 'no end'."""
+        return min(max(value / self.unit, -FARTHEST), FARTHEST)
 
     def A(self, X: Array) -> Array:
         self.products['A'] += X.shape[1] if X.ndim == 2 else 1
@@ -124,6 +136,10 @@ class Pencil:
             x, before = y / beta, x
         values, vectors = WORLD.bcast(np.linalg.eigh(T[: j + 1, : j + 1]))
         return float(values[0]), float(beta * abs(vectors[-1, 0]))
+
+
+def out_of_range() -> Refusal:
+    return Refusal('INVALID_MATRIX', 'the eigenvalues lie beyond the range of float64. Scale A or M.')
 
 
 def indefinite_mass() -> Refusal:

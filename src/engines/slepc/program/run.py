@@ -51,7 +51,7 @@ class Run:
         self.steps = 0
         # Whether SLEPc's last run ended by its own test.
         self.was_content = False
-        self.reasons: list[str] = []
+        self.reasons = list(pencil.notes)
         self.method, self.preconditioner, self.shift, self.certified_by = 'none', 'none', 0.0, 'inertia'
         self.seconds: dict[str, float] = {}
         self.certifying: Counter[str] = Counter(A=0, M=0, T=0)

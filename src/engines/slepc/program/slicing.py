@@ -49,13 +49,13 @@ class Slicing:
         growth = 4 if guess < 0 else 50
         point = guess - 1e-10 * pencil.typical
         while self.poles.counts[point := self.count_at(point, -1, phase='preconditioner')] > base:
-            point, step, growth = point - step, step * growth, 2 * growth
-            if -point > pencil.horizon:
+            if point <= -pencil.horizon:
                 raise Refusal(
                     'INVALID_MATRIX',
                     'the spectrum has no end on that side: M is singular, and gives infinite eigenvalues there. '
                     'Ask for the values nearest a shift, or for an interval.',
                 )
+            point, step, growth = max(point - step, -pencil.horizon), step * growth, 2 * growth
         return self.best(k, point, point, False)
 
     def multipliers(self) -> int:

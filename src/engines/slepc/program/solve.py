@@ -10,12 +10,12 @@ from petsc4py import PETSc
 
 from curvature import curvature
 from events import OutOfSteps, Refusal, Stalled, tell
-from factor import counting_factor
+from factor import FIXED_OPTIONS, counting_factor
 from files import Rows, read_vectors, write, write_vector
 from multigrid import Multigrid
 from pairs import STALLED_ROUNDING, Pair
-from pencil import Pencil, indefinite_mass
-from ranks import WORLD, Array, as_vec, dot, largest
+from pencil import Pencil, indefinite_mass, out_of_range
+from ranks import WORLD, Array, as_vec, dot, largest, total
 from run import Run
 from slicing import Slicing
 
@@ -49,6 +49,8 @@ def solve(request: dict[str, Any], folder: Path) -> None:
     except (OutOfSteps, Stalled) as error:
         failure = str(error) if isinstance(error, Stalled) else 'steps'
         pairs = best_so_far(run)
+    if not all(np.isfinite(pair.value * run.pencil.unit) for pair in pairs):
+        raise out_of_range()
     with run.phase('output'):
         pairs = pairs[:: 1 if run.pencil.unit > 0 else -1]
         if WORLD.rank == 0:
@@ -96,14 +98,18 @@ def check_mass(pencil: Pencil) -> bool:
 def search(run: Run, start: Array | None, is_mass_definite: bool) -> list[Pair]:
     request, pencil = run.request, run.pencil
     which, k, wish = request['which'], request.get('k', 0), request['preconditioner']
+    if not total(int((~pencil.massless).sum())):
+        if which == 'interval':
+            return []
+        raise Refusal('INVALID_OPTION', f'k is {k}, but M is zero, so there are no finite eigenvalues.')
     if which not in ('smallest', 'largest'):
         run.reasons.append('Interior values need a factor: shift-invert with MUMPS, and counts by inertia.')
         if which == 'interval':
-            return Slicing(run, start).interval(*(end / pencil.unit for end in request['interval']))
-        return Slicing(run, start).near(k, request['shift'] / pencil.unit, which == 'nearest')
+            return Slicing(run, start).interval(*map(pencil.scaled, request['interval']))
+        return Slicing(run, start).near(k, pencil.scaled(request['shift']), which == 'nearest')
 
     with run.phase('preconditioner'):
-        guess = request['shift'] / pencil.unit if 'shift' in request else pencil.guess_shift()
+        guess = pencil.scaled(request['shift']) if 'shift' in request else pencil.guess_shift()
     obstacles = {
         'MUMPS was asked for': wish == 'cholesky',
         'A count by inertia was asked for': request['verify'],
@@ -153,7 +159,7 @@ def describe(run: Run, pairs: list[Pair], failure: str | None) -> dict[str, Any]
     unit, store = run.pencil.unit, run.pairs
     order = 1 if unit > 0 else -1
     given = [word[1:] for word in run.request['options'] if word[:1] == '-' and word[1:2].isalpha()]
-    unused = [f'PETSc did not use the option -{name}.' for name in given if not PETSc.Options().used(name)]
+    unused = [name for name in given if name in FIXED_OPTIONS or not PETSc.Options().used(name)]
     return {
         'failure': failure,
         'values': [pair.value * unit + 0 for pair in pairs],
@@ -171,7 +177,7 @@ def describe(run: Run, pairs: list[Pair], failure: str | None) -> dict[str, Any]
         'method': run.method,
         'preconditioner': run.preconditioner,
         'preconditionerShift': run.shift * unit + 0,
-        'reasons': list(dict.fromkeys(run.reasons)) + unused,
+        'reasons': list(dict.fromkeys(run.reasons)) + [f'PETSc did not use the option -{name}.' for name in unused],
         'products': run.pencil.products,
         'certification': {'by': run.certified_by, 'products': run.certifying},
         'seconds': run.seconds,
