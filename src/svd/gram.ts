@@ -51,7 +51,7 @@ export interface GramRequest {
   operator: Operator;
   k: number;
   tol: number;
-  /** The largest singular value, where the operator no longer has it. */
+  /** The largest singular value, where the operator no longer has it, or the norm that its products round by. */
   norm?: number;
   review?: Guide['review'];
 }

@@ -1,7 +1,5 @@
 // The largest singular values. A* A rounds by eps times the square of the largest, which hides values far under that one.
 // So the triplets that it has resolved are taken out of A, and the next level begins with the largest that is left.
-import { copyBlock } from '../linalg/tall.js';
-import { ROUNDING } from '../methods/stopping.js';
 import type { Model } from '../problem/model.js';
 import { type Monitor, Unfinished } from '../solve/monitor.js';
 import type { Found } from '../solve/pairs.js';
@@ -34,7 +32,7 @@ export class Largest implements Transform {
     const { monitor, triplets, locked } = this;
     this.level ??= await this.begin();
     const { lowest, top } = this.level;
-    if (top <= (ROUNDING / 8) * triplets.norm) return this.fillWithZeros();
+    if (triplets.isRounding(top)) return this.fillWithZeros();
     lowest.k = triplets.count - locked;
     await lowest.search();
     await this.take(await lowest.back());
@@ -77,16 +75,15 @@ export class Largest implements Transform {
       locked > 0 ? gramOperator(monitor.job, A, -1, U.columns(0, locked), V.columns(0, locked)) : model.pencil.A;
     const [k, tol] = [triplets.count - locked, locked > 0 ? 0 : monitor.tol];
     const level = await gramSearch(monitor, { model, A, sign: -1, operator, k, tol, norm });
-    triplets.norm ||= level.top;
+    triplets.norm = Math.max(norm, level.top);
     return level;
   }
 
-  private async take({ vectors, measures, order }: Found): Promise<void> {
+  private async take(found: Found): Promise<void> {
+    const { measures, order } = found;
     const { monitor, triplets, locked } = this;
     const end = locked + order.length;
-    order.forEach(
-      (place, j) => void copyBlock(monitor.job, vectors.columns(place, 1), triplets.V.columns(locked + j, 1)),
-    );
+    triplets.place(found, order, locked);
     if (locked > 0) await triplets.orthonormalise(triplets.V, locked, end);
     await triplets.multiply(locked, end);
     if (

@@ -11,7 +11,7 @@ import { invalidMatrix, show } from '../linalg/values.js';
 import { checkLayout, checkShape, loadRows, unitFor } from '../problem/intake.js';
 import { isOperator } from '../problem/operator.js';
 import { checkProduct } from '../problem/operator-script.js';
-import { adjointOf, centreFullColumns, productWith } from './stored.js';
+import { adjointOf, centreFullColumns, productWith, rescale } from './stored.js';
 
 /** A map from n numbers to m, by both its products. They run on the calling thread, and y is zero on entry. */
 export interface RectangularOperator {
@@ -41,6 +41,8 @@ export interface Tall {
   entries?: Csr[];
   /** Of the user's columns, if they are centred. */
   mean?: Float64Array;
+  /** Products round as those of a matrix of at least this norm, because centring cancels a part of them. */
+  leastNorm: number;
 }
 
 /** A guess at the multiply-adds of an operator's row and column. */
@@ -48,6 +50,9 @@ const ROW_WORK = 15;
 
 /** The two products of an operator may disagree by this share of their size. */
 const MISMATCH = 1e-9;
+
+/** The share of what centring cancels that counts as norm. The tests for rounding have more margin than this takes. */
+const CANCELLED = 1 / 16;
 
 /** Checks what needs no pass over the entries. */
 export function shapeOf(A: SparseMatrix | RectangularOperator) {
@@ -68,10 +73,15 @@ export async function loadTall(job: Job, given: SparseMatrix | RectangularOperat
   const shapes = [m, n].map((length) => ({ n: length, complex }));
   const loaded = 'rowPtr' in given ? await loadStored(job, given, center) : loadOperator(job, given, shapes, center);
   const { maps, unit, mean } = loaded;
+  let leastNorm = 0;
   if (center) {
     // Without its column means, A is (I - e e*) A for the unit vector e of equal entries.
     const [apply, applyAdjoint] = maps;
     const e = constant(job, shapes[0], 1 / Math.sqrt(m));
+    const sums = Block.allocate(job, shapes[1], 1);
+    applyAdjoint(e, sums);
+    leastNorm = CANCELLED * Math.sqrt(dots(job, sums, sums)[0]);
+    job.free(sums.data);
     maps[0] = (x, y) => {
       apply(x, y);
       removeAlong(job, e, e, y);
@@ -92,8 +102,8 @@ export async function loadTall(job: Job, given: SparseMatrix | RectangularOperat
     };
   });
   const work = (complex ? 3 : 1) * (entries + (loaded.entries ? 1 : ROW_WORK) * (m + n));
-  const tall: Tall = { long, short, apply, applyAdjoint, work, products: 0, unit, transposed: m < n };
-  if (mean) tall.mean = mean.map((entry) => unit * entry);
+  const tall: Tall = { long, short, apply, applyAdjoint, work, products: 0, unit, transposed: m < n, leastNorm };
+  if (mean) tall.mean = mean;
   else if (loaded.entries) tall.entries = turned(loaded.entries);
   return tall;
 }
@@ -106,8 +116,11 @@ interface Loaded extends Pick<Tall, 'unit' | 'entries' | 'mean'> {
 async function loadStored(job: Job, matrix: SparseMatrix, center: boolean): Promise<Loaded> {
   const { csr, unit } = await loadRows(job, matrix, 'A', matrix.complex ?? false);
   const entries = [csr, await adjointOf(job, csr, matrix.n)];
-  const mean = center ? centreFullColumns(csr, entries[1]) : undefined;
-  return { maps: entries.map((rows) => productWith(job, rows)), unit, entries, mean };
+  const maps = entries.map((rows) => productWith(job, rows));
+  if (!center) return { maps, unit, entries };
+  const mean = centreFullColumns(csr, entries[1]).map((entry) => unit * entry);
+  // The columns that set the unit may have been constant.
+  return { maps, unit: unit * rescale(entries), entries, mean };
 }
 
 function loadOperator(job: Job, operator: RectangularOperator, shapes: Shape[], center: boolean): Loaded {
@@ -141,7 +154,9 @@ function loadOperator(job: Job, operator: RectangularOperator, shapes: Shape[], 
     );
   }
   if (center) maps[1](constant(scratch, u, 1 / u.n), Hu);
-  const mean = center ? Hu.vector(0).map((entry, p) => (Hu.complex && p % 2 === 1 ? 0 - entry : entry)) : undefined;
+  const mean = center
+    ? Hu.vector(0).map((entry, p) => unit * (Hu.complex && p % 2 === 1 ? 0 - entry : entry))
+    : undefined;
   scratch.close();
   return { maps, unit, mean };
 }

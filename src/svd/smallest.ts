@@ -2,7 +2,6 @@
 import type { Job } from '../../threads/job.js';
 import { Block } from '../linalg/block.js';
 import { addMultiple, dots, type LinearMap, scaleBlock } from '../linalg/maps.js';
-import { copyBlock } from '../linalg/tall.js';
 import { ROUNDING, WORST_ROUNDING } from '../methods/stopping.js';
 import { factorWithin, workloadOf } from '../policy/factor.js';
 import { choleskyTotal, MULTIPLY_ADD } from '../preconditioners/costs.js';
@@ -50,25 +49,35 @@ export async function smallest(monitor: Monitor, model: Model, triplets: Triplet
     due = 2 * spent;
     if (await factorPays(spent)) throw new Unresolved();
   };
-  const request = { model, A, sign: 1 as const, operator: model.pencil.A, k, tol: monitor.tol, review };
+  const request = {
+    model,
+    A,
+    sign: 1 as const,
+    operator: model.pencil.A,
+    k,
+    tol: monitor.tol,
+    norm: A.leastNorm,
+    review,
+  };
   const { lowest, top } = await gramSearch(monitor, request);
-  triplets.norm = top;
+  triplets.norm = Math.max(top, A.leastNorm);
+  const isZero = triplets.isRounding(top);
   let taken = false;
   const take = async () => {
-    await fromRightVectors(monitor, triplets, await lowest.back());
+    await fromRightVectors(monitor, triplets, await lowest.back(), top);
     taken = true;
   };
   const squared: Transform = {
     async search() {
       taken = false;
-      if (top === 0) return fromRightVectors(monitor, triplets);
+      if (isZero) return fromRightVectors(monitor, triplets);
       await lowest.search();
       await take();
       if (!triplets.pass(monitor.tol)) throw new Unresolved();
     },
-    certify: async () => (top === 0 ? 'dimension' : lowest.certify()),
+    certify: async () => (isZero ? 'dimension' : lowest.certify()),
     async back() {
-      if (!taken && top > 0) await take();
+      if (!taken && !isZero) await take();
       return triplets.found;
     },
   };
@@ -79,13 +88,13 @@ export async function smallest(monitor: Monitor, model: Model, triplets: Triplet
 }
 
 /** Without `found`, A is zero. Values go in descending order, so that no u inherits the larger error of a smaller one. */
-async function fromRightVectors(monitor: Monitor, triplets: Triplets, found?: Found): Promise<void> {
+async function fromRightVectors(monitor: Monitor, triplets: Triplets, found?: Found, top = 0): Promise<void> {
   const { job, random } = monitor;
   const { A, U, V, norm } = triplets;
   const places = found?.order.toReversed() ?? [];
   const end = found ? places.length : triplets.count;
-  const nonzero = places.filter((place) => found && found.measures[place].value > WORST_ROUNDING * norm ** 2).length;
-  places.forEach((place, j) => void (found && copyBlock(job, found.vectors.columns(place, 1), V.columns(j, 1))));
+  const nonzero = places.filter((place) => found && found.measures[place].value > WORST_ROUNDING * norm * top).length;
+  if (found) triplets.place(found, places);
   await triplets.multiply(0, nonzero);
   await triplets.orthonormalise(U, 0, nonzero);
   random.fill(job, U.columns(nonzero));

@@ -5,6 +5,7 @@ import type { Job } from '../../threads/job.js';
 import { allocateCsr, type Csr } from '../linalg/csr.js';
 import type { LinearMap } from '../linalg/maps.js';
 import { interleaved } from '../linalg/sliced.js';
+import { unitFor } from '../problem/intake.js';
 
 /** The entries that one call sorts, between two pauses. */
 const BATCH = 1 << 17;
@@ -74,6 +75,16 @@ export function centreFullColumns(A: Csr, H: Csr): Float64Array {
     for (let part = 0; part < width; part++) A.values[width * p + part] -= taken[width * A.colIdx[p] + part];
   }
   return means;
+}
+
+/** Divides the copies of a matrix by the unit that suits their entries, and returns it. */
+export function rescale(copies: Csr[]): number {
+  const { values } = copies[0];
+  let largest = 0;
+  for (let p = 0; p < values.length; p++) largest = Math.max(largest, Math.abs(values[p]));
+  const unit = unitFor(largest);
+  if (unit !== 1) for (const copy of copies) copy.values.set(copy.values.map((entry) => entry / unit));
+  return unit;
 }
 
 /** [0 H; A 0], where H is the adjoint of A. Its eigenvalues are the singular values with both signs, and zeros. */

@@ -56,6 +56,9 @@ const OPTIONS = {
 /** With so few columns, or rows, the smallest values are the last of all. That needs no factor and loses no digits. */
 const FEW_COLUMNS = 64;
 
+/** The rounding of A* A hides values under about this share of the largest. */
+const HIDDEN = 1e-4;
+
 /** Refuses what is wrong whatever the matrix. */
 export function checkSvdsOptions(options: SvdsOptions): SolveOptions {
   checkCallOptions('svds', options, OPTIONS);
@@ -130,7 +133,7 @@ async function finish(monitor: Monitor, model: Model, transform: Transform, trip
   } catch (error) {
     if (!(error instanceof LowmodeError && cause instanceof Unfinished)) throw error;
     const partial = asSingular(error.partial as Result);
-    throw new LowmodeError(error.code, explain(cause, triplets, partial), { partial });
+    throw new LowmodeError(error.code, explain(cause, triplets, partial, transform instanceof Largest), { partial });
   }
 }
 
@@ -143,12 +146,12 @@ function leftVector(job: Job, { A, U, V }: Triplets, place: number): Float64Arra
   return u.vector(0).slice();
 }
 
-function explain(cause: Unfinished, { A, norm }: Triplets, { values, stats }: SvdsResult): string {
+function explain(cause: Unfinished, { A, norm }: Triplets, { values, stats }: SvdsResult, isLargest: boolean): string {
   if (cause.failure === 'out of steps')
     return `not converged after ${stats.steps} steps. Raise maxSteps, or use a looser tol.`;
-  if (!(cause instanceof Unresolved))
+  const isHidden = stats.preconditioner === 'none' && Math.min(...values) < HIDDEN * A.unit * norm;
+  if (!(cause instanceof Unresolved || (isHidden && !isLargest)))
     return `the iteration cannot ${cause.failure === 'uncertified' ? 'certify' : 'resolve'} the singular values after ${stats.steps} steps: they lie too close together, or the products round too much. Try a looser tol.`;
-  const share = (Math.min(...values) / (A.unit * norm)).toPrecision(1);
   const why = A.entries ? 'whose factor does not fit in memory' : A.mean ? 'that is centred' : 'that is an operator';
-  return `the smallest singular values, about ${share} of the largest or less, are lost to rounding in A* A. That is the only way to them for a matrix ${why}. Try a looser tol${A.entries ? '' : ', or a stored matrix without center'}.`;
+  return `the smallest singular values lie so far under the largest that they are lost to rounding in A* A. That is the only way to them for a matrix ${why}. Try a looser tol${A.entries ? '' : ', or a stored matrix without center'}.`;
 }

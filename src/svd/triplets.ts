@@ -6,8 +6,8 @@ import { addMultiple, dots, scaleBlock } from '../linalg/maps.js';
 import { removeAlong } from '../linalg/pencil.js';
 import type { RandomVectors } from '../linalg/random.js';
 import type { Measure } from '../linalg/residual.js';
-import { gram, rotate } from '../linalg/tall.js';
-import { passes, WORST_ROUNDING } from '../methods/stopping.js';
+import { copyBlock, gram, rotate } from '../linalg/tall.js';
+import { passes, ROUNDING, WORST_ROUNDING } from '../methods/stopping.js';
 import type { Found } from '../solve/pairs.js';
 import type { Tall } from './operand.js';
 
@@ -20,7 +20,7 @@ export class Triplets {
   /** Of the first columns: those that have been filled. */
   readonly measures: Measure[] = [];
   /** About the largest singular value, which sets the level of rounding. */
-  norm = 0;
+  norm: number;
 
   constructor(
     private readonly job: Job,
@@ -28,6 +28,7 @@ export class Triplets {
     readonly count: number,
     private readonly random: () => RandomVectors,
   ) {
+    this.norm = A.leastNorm;
     this.U = Block.allocate(job, A.long, count);
     this.V = Block.allocate(job, A.short, count);
   }
@@ -39,8 +40,22 @@ export class Triplets {
     return { vectors: A.transposed ? U : V, measures, order };
   }
 
+  /** Whether a matrix with this largest value is nothing but the rounding of A. */
+  isRounding(top: number): boolean {
+    return top <= (ROUNDING / 8) * this.norm;
+  }
+
   pass(tol: number): boolean {
     return this.measures.every((measure) => passes(measure, tol, WORST_ROUNDING));
+  }
+
+  /** Copies those of the found vectors into V, from column `first` on. A search leaves their lengths only near 1. */
+  place({ vectors, measures }: Found, places: number[], first = 0): void {
+    places.forEach((place, j) => {
+      const v = this.V.columns(first + j, 1);
+      copyBlock(this.job, vectors.columns(place, 1), v);
+      scaleBlock(this.job, v, 1 / Math.sqrt(measures[place].mass));
+    });
   }
 
   /** U = A V, from column `first` up to `end`. */

@@ -98,6 +98,14 @@ test('an operator gives its zeros, and refuses values that squaring loses', asyn
   await expect(lost).rejects.toMatchObject({ code: 'NOT_CONVERGED', message: /lost to rounding.*an operator/ });
 });
 
+test.each([false, true])('columns of many equal entries round little, complex: %s', async (complex) => {
+  const m = 400_000;
+  const row = complex ? [0.06, 0.08, 0.1, 0] : [0.1, 0.1];
+  const { values, residuals } = await svds(fromDense(new Array(m).fill(row), { complex }), { k: 2 });
+  expect([...values]).toEqual([0.1 * Math.sqrt(2 * m), 0].map((value) => expect.closeTo(value, 10)));
+  expect(Math.max(...residuals)).toBeLessThan(2e-13);
+});
+
 describe('center', () => {
   /** Cosines are orthogonal to each other and to the constant, so the centred matrix has the values 1 / (j + 1). */
   function samples(m, n, offset, complex = false) {
@@ -136,6 +144,17 @@ describe('center', () => {
     const A = fromDense(list(64, (i) => [2 ** 45 + (i % 2 ? 3 : -3), 2 ** 50 + (i & 2 ? 1 : -1), 2 ** 52]));
     const { values } = await svds(A, { k: 3, center: true });
     expect([...values]).toEqual([24, 8, 0].map((value) => expect.closeTo(value, 12)));
+  });
+
+  test('a huge constant column does not set the scale of the others', async () => {
+    const { values, mean } = await svds(fromDense([1, 2, 3].map((x) => [1e200, x])), { center: true });
+    expect([values[0], ...mean]).toEqual([expect.closeTo(Math.SQRT2, 14), 1e200, 2]);
+  });
+
+  test.each(['largest', 'smallest'])('an operator with equal rows has only zeros as its %s', async (which) => {
+    const A = fromDense(list(100, () => list(80, (j) => Math.sin(j))));
+    const { values } = await svds(asOperator(A), { k: 3, center: true, which });
+    expect([...values]).toEqual(list(3, () => expect.closeTo(0, 12)));
   });
 
   test('a sparse indicator matrix stays sparse', async () => {
