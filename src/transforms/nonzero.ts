@@ -47,21 +47,25 @@ export async function nonzero(monitor: Monitor, problem: Problem, model: Model, 
   let crowded = factorises && !isGraph && zeros <= MANY && (await isCrowded(job, model));
   let inner: Transform;
   let sought = 0;
+  let direct = false;
+  /** Zeros that rounding has lifted past the count of a factor. */
+  let strays = 0;
   const begin = async () => {
     // Of a singular M, nobody knows how many finite values there are to ask for.
     const isOdd = crowded || zeros > MANY || !model.pencil.regularMass;
-    const direct = factorises && isOdd && (await factorWithin(job, model, Infinity, () => 0));
+    direct ||= factorises && isOdd && Boolean(await factorWithin(job, model, Infinity, () => 0));
     crowded = false;
-    monitor.k = sought = direct ? k : Math.min(most, k + zeros);
+    monitor.k = sought = Math.min(most, k + (direct ? strays : zeros));
     if (direct) monitor.explain('The null space may be large, so a factor steps over it.');
     inner = await (direct ? besideByFactor(monitor, constrained, 0, 1) : chooseTransform(monitor, problem, model));
-    if (direct) sought = 0;
   };
   let found: Found | undefined;
   const back = async () => {
     const all = await inner.back();
-    if (sought === 0) return all;
-    const isPositive = (place: number) => all.measures[place].value > TIE * all.measures[place].energy;
+    const isPositive = (place: number) => {
+      const { value, energy, mass } = all.measures[place];
+      return value > Math.max(TIE * energy, roundingOfSums(model, all.vectors.vector(place)) / mass);
+    };
     return { ...all, order: all.order.filter(isPositive).slice(0, k) };
   };
   await begin();
@@ -76,6 +80,7 @@ export async function nonzero(monitor: Monitor, problem: Problem, model: Model, 
       found = undefined;
       if (sought === most) throw tooFewNonzero(k, length);
       zeros = length > 0 ? sought - length : 2 * sought;
+      if (direct) strays = zeros;
       inner.close?.();
       await begin();
       return undefined;
@@ -85,6 +90,20 @@ export async function nonzero(monitor: Monitor, problem: Problem, model: Model, 
       return found ?? back();
     },
   };
+}
+
+/**
+ * How far x* A x may be off because the terms of a row all round the same way. At a hub of a graph that is far more than a
+ * tie, both in its degree and in a product.
+ */
+function roundingOfSums({ A, pencil }: Model, x: Float64Array): number {
+  const { rowPtr } = A.csr;
+  let sum = 0;
+  for (let p = 0; p < x.length; p++) {
+    const i = pencil.complex ? p >> 1 : p;
+    sum += (rowPtr[i + 1] - rowPtr[i]) * Math.abs(A.diagonal[i]) * x[p] * x[p];
+  }
+  return (Number.EPSILON / 2) * sum;
 }
 
 /** What a Chebyshev polynomial that is 1 at zero leaves of a random vector shows how much of the spectrum lies there. */

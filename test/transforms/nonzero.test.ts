@@ -50,6 +50,20 @@ test.each(['auto', 'jacobi', 'amg'])('a connected graph loses its one zero, with
   expectEigenpairs({ A }, await eigs(A, { k: 5, skipNull, preconditioner }), torusSpectrum(25, 21).slice(1, 6));
 });
 
+test.each([
+  [1000, 0.1, false],
+  [1000, 0.3, false],
+  [5000, 1, true],
+  [30_000, 1 / 3, false],
+  [30_000, 0.1, true],
+])('the zero of a star of %i vertices and the weight %f is left out, normalised: %s', async (n, weight, normalized) => {
+  const star = build(n, (add) => {
+    for (let leaf = 1; leaf < n; leaf++) add(0, leaf, weight);
+  });
+  const { values } = await eigs(graphLaplacian(star, { normalized }), { skipNull });
+  expect([...values]).toEqual([expect.closeTo(normalized ? 1 : weight, 9)]);
+});
+
 test('large components are merged with thousands of small ones, and with isolated vertices', async () => {
   const A = beside(copiesOf(torus(3), 3000), torus(30, 20), diagonal([0, 0]), torus(40), torus(21, 22));
   const exact = ascending(
