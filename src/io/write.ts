@@ -1,7 +1,7 @@
 import { LowmodeError } from '../../threads/error.js';
 import { checkCallOptions } from '../linalg/call-options.js';
 import type { SparseMatrix } from '../linalg/matrix.js';
-import { sortedCopy } from '../linalg/sorted-copy.js';
+import { sortedCopyOfAnyShape } from '../linalg/sorted-copy.js';
 import { writeAtomically } from './atomic.js';
 import { matrixMarketText } from './formats/matrix-market.js';
 import { petscBytes } from './formats/petsc.js';
@@ -28,7 +28,7 @@ export async function writeMatrix(path: string | URL, A: SparseMatrix, options: 
     );
   }
   const format = options.format ?? (/\.(petsc|bin|dat)(\.gz)?$/i.test(file) ? 'petsc' : 'matrix-market');
-  const sorted = sortedCopy('writeMatrix', A);
+  const sorted = sortedCopyOfAnyShape('writeMatrix', A);
   const content = format === 'petsc' ? petscBytes(sorted) : matrixMarketText(sorted, isHermitian(sorted));
   await writeAtomically(file, content, options);
 }

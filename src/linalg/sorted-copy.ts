@@ -2,25 +2,32 @@ import { LowmodeError } from '../../threads/error.js';
 import { sortAndSum } from './assemble.js';
 import { fromTriplets } from './builders.js';
 import type { CsrMatrix, SparseMatrix } from './matrix.js';
+import { invalidMatrix } from './values.js';
 
 /** A user's CSR arrays, checked and copied, with rows sorted and repeats summed. Messages name `caller`. */
 export function sortedCopy(caller: string, A: SparseMatrix): CsrMatrix {
-  const refuse = (cause: string) => new LowmodeError('INVALID_MATRIX', `${caller}: ${cause}.`);
-  const { n, rowPtr, colIdx, values, complex } = A ?? {};
-  if ((A?.m ?? n) !== n) throw refuse(`the matrix must be square, and it is ${A.m} x ${n}`);
-  if (!Number.isInteger(n) || rowPtr?.length !== n + 1 || !colIdx || !values) {
-    throw refuse('the argument must be a matrix { n, rowPtr, colIdx, values }, with n + 1 row pointers');
+  if ((A?.m ?? A?.n) !== A?.n) throw invalidMatrix(`${caller}: the matrix must be square, and it is ${A.m} x ${A.n}.`);
+  return sortedCopyOfAnyShape(caller, A);
+}
+
+export function sortedCopyOfAnyShape(caller: string, A: SparseMatrix): CsrMatrix {
+  const refuse = (cause: string) => invalidMatrix(`${caller}: ${cause}.`);
+  const { n, m = n, rowPtr, colIdx, values, complex } = A ?? {};
+  if (!Number.isInteger(m) || rowPtr?.length !== m + 1 || !colIdx || !values) {
+    throw refuse(
+      `the argument must be a matrix { n, rowPtr, colIdx, values }, with ${m === n ? 'n' : 'm'} + 1 row pointers`,
+    );
   }
   const rows = new Int32Array(colIdx.length);
-  for (let i = 0; i <= n; i++) {
+  for (let i = 0; i <= m; i++) {
     const [start, end] = [i === 0 ? 0 : Number(rowPtr[i - 1]), Number(rowPtr[i])];
-    const fits = Number.isInteger(end) && end >= start && (i > 0 || end === 0) && (i < n || end === colIdx.length);
+    const fits = Number.isInteger(end) && end >= start && (i > 0 || end === 0) && (i < m || end === colIdx.length);
     if (!fits)
       throw refuse(`rowPtr[${i}] is ${end}; the pointers must rise from 0 to ${colIdx.length}, the length of colIdx`);
     rows.fill(i - 1, start, end);
   }
   try {
-    return fromTriplets(n, rows, colIdx, values, { complex: Boolean(complex) });
+    return fromTriplets(m === n ? n : [m, n], rows, colIdx, values, { complex: Boolean(complex) });
   } catch (error) {
     if (!(error instanceof LowmodeError)) throw error;
     throw new LowmodeError(error.code, error.message.replace('fromTriplets', caller).replace('cols', 'colIdx'));

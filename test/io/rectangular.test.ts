@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { readMatrix } from '../../src/index.js';
+import { fromDense, readMatrix, writeMatrix } from '../../src/index.js';
 import { read, readDense, SAMPLE, save, toDense } from './files.js';
 import { MATRIX_MARKET, petsc, WIDE } from './samples.js';
 
@@ -58,3 +58,49 @@ test.each([
 ])('a broken shape is refused: %#', (rest, message) =>
   expect(read(`%%MatrixMarket matrix coordinate real ${rest}`, { rectangular })).rejects.toThrow(message),
 );
+
+test.each(['mtx', 'petsc'])('a matrix of any shape is written as .%s, and reads back', async (extension) => {
+  // The square part is symmetric, which must not make the whole so.
+  const tall = [
+    [2, 1],
+    [1, 0.1],
+    [0, 0],
+  ];
+  const wide = [
+    [2, 0, 1, 1, 0, 0],
+    [1, -1, 0, 0, 0, 3],
+  ];
+  for (const A of [fromDense(tall), fromDense(wide), fromDense(wide, { complex: true })]) {
+    const path = save('', `shape.${extension}`);
+    await writeMatrix(path, A);
+    expect(await readMatrix(path, { rectangular })).toEqual(A);
+  }
+});
+
+test('a table may be far wider than a square one, up to its limit', async () => {
+  const rowsOf = (n) => [1, 2].map((i) => Array.from({ length: n }, (_, j) => i + (j % 7) + 0.5));
+  const rows = rowsOf(33_000);
+  expect(await readDense(`${rows.join('\n')}\n`, { rectangular })).toEqual(rows);
+  await expect(read(`${'1,'.repeat(250_000)}1\n`, { rectangular })).rejects.toThrow(/250,000 columns/);
+});
+
+const SAMPLES = [
+  [1.5, 2, 3, 4],
+  [0.5, 1, 7, 2],
+  [2.5, 9, 1, 1],
+];
+
+test.each([
+  ['of a subset', '"a" "b" "c" "d"', (row, i) => `"${2 * i + 3}" ${row.join(' ')}`],
+  ['without quotes', 'a,b,c,d', (row, i) => `${i + 1},${row}`],
+])("R's row numbers %s are no data", async (_, header, line) => {
+  expect(await readDense(`${[header, ...SAMPLES.map(line)].join('\n')}\n`, { rectangular })).toEqual(SAMPLES);
+});
+
+test('samples with two labels are not taken for a graph, and columns of text are named', async () => {
+  const content = `name,group,height,weight,age,score\n${SAMPLES.map((row, i) => `p${i},g${i % 2},${row}\n`).join('')}`;
+  await expect(read(content, { rectangular })).rejects.toThrow(/a matrix or a list of edges/);
+  const { matrix, notes } = await read(content, { rectangular, format: 'dense' });
+  expect(toDense(matrix)).toEqual(SAMPLES);
+  expect(notes).toEqual([expect.stringMatching(/left out.*name, group/)]);
+});

@@ -245,13 +245,13 @@ function tooFew(lines: Lines, { count }: Header, found: number): Error {
 
 /** The text of `A`, with the shortest digits that read back exactly. A Hermitian matrix is given by its lower triangle. */
 export function* matrixMarketText(A: CsrMatrix, isHermitian: boolean): Generator<string> {
-  const { n, rowPtr, colIdx, values, complex } = A;
+  const { n, m = n, rowPtr, colIdx, values, complex } = A;
   const isWritten = (i: number, p: number) => !isHermitian || colIdx[p] <= i;
   let count = 0;
-  for (let i = 0; i < n; i++) for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) if (isWritten(i, p)) count++;
+  for (let i = 0; i < m; i++) for (let p = rowPtr[i]; p < rowPtr[i + 1]; p++) if (isWritten(i, p)) count++;
   const symmetry = !isHermitian ? 'general' : complex ? 'hermitian' : 'symmetric';
-  yield `%%MatrixMarket matrix coordinate ${complex ? 'complex' : 'real'} ${symmetry}\n${n} ${n} ${count}\n`;
-  for (let i = 0; i < n; i++) {
+  yield `%%MatrixMarket matrix coordinate ${complex ? 'complex' : 'real'} ${symmetry}\n${m} ${n} ${count}\n`;
+  for (let i = 0; i < m; i++) {
     for (let p = rowPtr[i]; p < rowPtr[i + 1] && isWritten(i, p); p++) {
       yield `${i + 1} ${colIdx[p] + 1} ${complex ? `${values[2 * p]} ${values[2 * p + 1]}` : values[p]}\n`;
     }

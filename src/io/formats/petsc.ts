@@ -196,9 +196,9 @@ function upperBlockSize({ rows, cols, count }: Entries, n: number): number | und
 }
 
 /** The bytes of `A` for a PETSc with 32-bit indices and double precision, real or complex as `A` is. */
-export function* petscBytes({ n, rowPtr, colIdx, values }: CsrMatrix): Generator<Uint8Array> {
+export function* petscBytes({ n, m = n, rowPtr, colIdx, values }: CsrMatrix): Generator<Uint8Array> {
   const lengths = rowPtr.subarray(1).map((end, i) => end - rowPtr[i]);
-  for (const array of [Int32Array.of(MATRIX_ID, n, n, rowPtr[n]), lengths, colIdx, values]) {
+  for (const array of [Int32Array.of(MATRIX_ID, m, n, rowPtr[m]), lengths, colIdx, values]) {
     for (let at = 0; at < array.length; at += PIECE) {
       const piece = Buffer.from(array.slice(at, at + PIECE).buffer);
       yield array === values ? piece.swap64() : piece.swap32();

@@ -52,6 +52,10 @@ function isAdjacencyTable(rows: string[][]): boolean {
 }
 
 async function read(source: Source, options: ReadOptions): Promise<Content> {
+  if (options.rectangular && !options.format)
+    throw source.error(
+      'it may be a matrix or a list of edges, which stands for a symmetric one. Pass --format dense or --format edges (the option { format })',
+    );
   const layout = edgeLayout(source);
   const { separator, body, from, to } = layout;
   if (body.length === 0) throw source.error('it lists no edge');
@@ -60,10 +64,6 @@ async function read(source: Source, options: ReadOptions): Promise<Content> {
   const weight = weightColumn(source, layout, options);
   const lines = new Lines(source);
   const edge = new EdgeReader(lines, layout, weight, options);
-  if (options.rectangular && !options.format && edge.isNumbered)
-    throw source.error(
-      'its numbers may be a matrix or a list of edges. Pass --format dense or --format edges (the option { format })',
-    );
   // KONECT numbers the two sides of a bipartite graph apart.
   const [left, right] = /^% *bip\b/im.test(head) ? ['left ', 'right '] : ['', ''];
   const vertices = new VertexNames();

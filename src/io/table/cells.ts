@@ -16,8 +16,8 @@ const CELL = new Map(
 /** Past this length a line is not searched for quoted cells with a pattern that could exhaust the stack. */
 const MAX_QUOTED = 1 << 20;
 
-/** A dense table this wide is past the limit on entries, so further cells need not be cut. */
-const MAX_CELLS = 32_000;
+/** A wider table is refused, so further cells need not be cut. */
+export const MAX_COLUMNS = 250_000;
 
 /** The trimmed, unquoted cells of a line, without a closing comment or empty cells at its end. */
 export function splitCells(line: string, separator: string): string[] {
@@ -31,7 +31,7 @@ export function splitCells(line: string, separator: string): string[] {
       if (!match) break;
       cells.push(match[1]?.replaceAll('""', '"') ?? match[2]);
     }
-  } else cells = text.split(separator, MAX_CELLS);
+  } else cells = text.split(separator, MAX_COLUMNS + 1);
   cells = cells.map(unwrap);
   while (cells.at(-1) === '') cells.pop();
   return cells;

@@ -1,4 +1,5 @@
 /** A table that is the matrix itself. */
+import { quote } from '../decimal.js';
 import { Entries } from '../entries.js';
 import { type Content, checkShape, type ReadOptions } from '../format.js';
 import type { Source } from '../source.js';
@@ -34,13 +35,16 @@ export async function readDense(source: Source, table: Table, options: ReadOptio
   const left = isLeftExtra && isCounting(firstColumn) ? 1 : 0;
   const sides = [height - top, width - left] as const;
   checkShape(source.name, sides, 0, options);
-  if (top + left === 0) return { matrix: entries.toShape(sides).matrix, format: 'dense' };
+  // A square matrix would lose its shape with a column, but data does not.
+  const others = options.rectangular ? table.others : [];
+  const notes = others.length > 0 ? [`Columns without numbers were left out: ${quote(others.join(', '))}.`] : [];
+  if (top + left === 0) return { matrix: entries.toShape(sides).matrix, notes, format: 'dense' };
   const inner = new Entries(source.name, false, entries.count);
   for (let k = 0; k < entries.count; k++) {
     if (entries.rows[k] >= top && entries.cols[k] >= left)
       inner.add(entries.rows[k] - top, entries.cols[k] - left, entries.values[k]);
   }
-  const notes = [`The first ${top ? 'row numbers the columns' : 'column numbers the rows'} and was left out.`];
+  notes.push(`The first ${top ? 'row numbers the columns' : 'column numbers the rows'} and was left out.`);
   return { matrix: inner.toShape(sides).matrix, notes, format: 'dense' };
 }
 

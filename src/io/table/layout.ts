@@ -38,10 +38,16 @@ export interface Rules {
   isHeader?(cells: string[]): boolean;
   /** Whether rows may be names throughout, and not mostly numbers. */
   mayBeNames?: boolean;
+  /** Whether rows may be numbered under no header of their own, where the table's shape would not show it. */
+  mayNumberRows?: boolean;
 }
 
 /** `sample` is the first lines that are not empty. The body is empty if nothing in them is a row. */
-export function findLayout(source: Source, sample: SampleLine[], { isHeader, mayBeNames }: Rules = {}): Layout {
+export function findLayout(
+  source: Source,
+  sample: SampleLine[],
+  { isHeader, mayBeNames, mayNumberRows }: Rules = {},
+): Layout {
   const content = sample.filter(({ text }) => !COMMENT.test(text));
   const named = isHeader && findHeader(source, content, isHeader);
   if (named) return named;
@@ -59,9 +65,11 @@ export function findLayout(source: Source, sample: SampleLine[], { isHeader, may
     );
   }
   const body = content.slice(start);
+  const isNumbered =
+    /^"1"[^"]*$/.test(body[0].text) || (Boolean(mayNumberRows) && hasRowNumbers(body, rows.slice(start)));
   // A comment between a title and the rows may be their header.
   const headings = [content[start - 1], sample[sample.indexOf(body[0]) - 1]].filter(Boolean).map(({ text }) => ({
-    header: alignHeader(splitCells(text.replace(COMMENT, ''), separator), cellCount, body[0].text),
+    header: alignHeader(splitCells(text.replace(COMMENT, ''), separator), cellCount, isNumbered),
     isRemark: COMMENT.test(text),
   }));
   const fits = ({ header, isRemark }: (typeof headings)[0]) =>
@@ -167,9 +175,15 @@ function hasEmptyCorner(cells: string[], below: string[] | undefined): boolean {
   return cells[0] === '' && isCounting && below !== undefined && below[0] !== '';
 }
 
+/** R quotes its row numbers, and no other number. Unquoted, they show by counting rows too long to be triplets. */
+function hasRowNumbers(body: SampleLine[], rows: string[][]): boolean {
+  if (body.every(({ text }) => /^"\d+".(?!")/.test(text))) return true;
+  return rows.length > 2 && rows.every((cells, k) => cells.length > 4 && cells[0] === String(k + 1));
+}
+
 /** A title is no header. R leaves out the cell above the row names. */
-function alignHeader(cells: string[], cellCount: number, firstRow: string): string[] | undefined {
-  const isOfR = /^"1"[^"]*$/.test(firstRow) || cells.every((cell) => /^([VX]\d+|i|j|x)$/.test(cell));
+function alignHeader(cells: string[], cellCount: number, isNumbered: boolean): string[] | undefined {
+  const isOfR = isNumbered || cells.every((cell) => /^([VX]\d+|i|j|x)$/.test(cell));
   if (cells.length === cellCount - 1 && isOfR) return ['', ...cells];
   return cells.length >= cellCount ? cells : undefined;
 }

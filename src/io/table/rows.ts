@@ -1,10 +1,11 @@
 /** Finds the numeric columns of a text table, and reads its rows. */
 import { quote } from '../decimal.js';
 import type { ReadOptions } from '../format.js';
-import { checkSize } from '../limits.js';
+import { checkSize, tooLarge } from '../limits.js';
 import { Lines } from '../lines.js';
 import type { Source } from '../source.js';
-import { isNumeric, NumberReader, splitCells } from './cells.js';
+import { count } from '../words.js';
+import { isNumeric, MAX_COLUMNS, NumberReader, splitCells } from './cells.js';
 import { COMMENT, EMPTY, findLayout, SAMPLE_LINES, type SampleLine } from './layout.js';
 
 /** The sample ends early if its lines are long. */
@@ -16,6 +17,8 @@ const FEW_ROWS = 6;
 export interface Table {
   /** The header's name for each numeric column, if there is a header. */
   names?: string[];
+  /** The header's names of the columns that were passed over. */
+  others: string[];
   /** The number of numeric columns. */
   width: number;
   /** The rows, if there are no more than `FEW_ROWS`. */
@@ -29,8 +32,12 @@ export async function openTable(source: Source, options: ReadOptions, only?: Reg
   const lines = new Lines(source);
   const sample = await takeSample(lines);
   const isHeader = only && ((cells: string[]) => cells.some((name) => only.test(name)));
-  const { separator, cellCount, body, header } = findLayout(source, sample, { isHeader });
-  checkSize(source.name, 0, cellCount ** 2);
+  const { separator, cellCount, body, header } = findLayout(source, sample, {
+    isHeader,
+    mayNumberRows: options.rectangular,
+  });
+  if (cellCount > MAX_COLUMNS) throw tooLarge(source.name, `a table may have ${count(MAX_COLUMNS)} columns`);
+  if (!options.rectangular) checkSize(source.name, 0, cellCount ** 2);
   if (body.length === 0)
     throw source.error('it is not a matrix in a format that lowmode knows: it has no banner and no rows of numbers');
   const bodyCells = body.map(({ text }) => splitCells(text, separator));
@@ -58,10 +65,12 @@ export async function openTable(source: Source, options: ReadOptions, only?: Reg
     return row;
   };
 
+  const isRead = new Set(columns);
   const isPlain = columns.length === cellCount;
   const byte = separator.charCodeAt(0);
   return {
     names: header && columns.map((column) => header[column] ?? ''),
+    others: (header ?? []).filter((name, column) => name !== '' && !isRead.has(column)),
     width: columns.length,
     few:
       body.length <= FEW_ROWS && !(await lines.fill())
