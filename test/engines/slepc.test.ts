@@ -169,6 +169,17 @@ describe.skipIf(!real)('on SLEPc (skipped where it is not installed)', () => {
     expect(result.stats.reasons.join(' ')).toMatch(/showed a skipped value/);
   });
 
+  test('rows with a penalty do not blunt the curvature test', async () => {
+    const { A } = laplacian(302);
+    A.values[0] = A.values[A.values.length - 1] = 1e30;
+    const start = Array.from({ length: 302 }, (_, i) => (i % 301 ? Math.sin((2 * Math.PI * i) / 301) : 0));
+    // The start is the second mode. Multigrid may fail on such rows, but must not certify that one.
+    await eigs(A, { start, preconditioner: 'amg', engine: on(1) }).then(
+      ({ values }) => expectValues(values, boxSpectrum(300).slice(0, 1)),
+      ({ code }) => expect(code).toBe('NOT_CONVERGED'),
+    );
+  });
+
   test('two ranks give every pair of an interval, with the twelve on its end', async () => {
     const { A } = laplacian(12, 12);
     const expected = boxSpectrum(12, 12).filter((value) => value > 3 && value < 4 + 1e-9);

@@ -128,7 +128,7 @@ class Multigrid:
     def skipped(self, last: Pair) -> Array | None:
         """A vector beside those found whose Rayleigh quotient is under the last value, if there is one."""
         pencil = self.pencil
-        limit = last.value - self.pairs.margin(last) - last.radius
+        limit = last.value - self.pairs.margin(last)
         X = stack(self.pairs.found)
         MX = pencil.M(X)
 
