@@ -212,6 +212,15 @@ describe.skipIf(!real)('on SLEPc (skipped where it is not installed)', () => {
     expectValues(result.values.slice(1), boxSpectrum(12, 12).slice(0, 3));
   });
 
+  test('a free part whose stiffness blurs its zero is solved', async () => {
+    const { rows, cols, values } = grid(6, () => 4);
+    const link = [1e12, -1e12, 1e12];
+    const A = fromTriplets(38, [...rows, 36, 37, 37], [...cols, 36, 36, 37], [...values, ...link], { mirror: true });
+    const result = await eigs(A, { k: 2, engine: on(1) });
+    expect(result.values[0]).toBeCloseTo(0, 2);
+    expectValues(result.values.slice(1), boxSpectrum(6, 6).slice(0, 1));
+  });
+
   test('a Lagrange multiplier adds no value', async () => {
     // It fixes the last of 40 masses, which leaves a chain of 39.
     const dense = (entry) =>

@@ -154,7 +154,7 @@ def is_hermitian(rows: Rows, n: int) -> bool:
         i, j, values = (array[at : at + (1 << 16)] for array in (numbers, rows.columns, rows.values))
         side = np.sign(i - j).astype(np.int64)
         place = np.minimum(i, j).astype(np.uint64) * np.uint64(n) + np.maximum(i, j).astype(np.uint64)
-        hashes = mixed(mixed(place) ^ (values.real + 0.0).view(np.uint64))
+        hashes = mixed(place * np.uint64(0x9E3779B97F4A7C15) ^ (values.real + 0.0).view(np.uint64))
         if np.iscomplexobj(values):
             hashes = mixed(hashes ^ (values.imag * side + 0.0).view(np.uint64))
             balance += int(np.count_nonzero(values.imag[side == 0]))

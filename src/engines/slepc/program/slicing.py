@@ -17,6 +17,9 @@ from run import Run
 BATCH = 64
 RESTARTS = 8
 
+# Hundredfold steps away from an eigenvalue. Stiff links blur one so much that the last must reach the typical values.
+NUDGES = 8
+
 # Poles in a row that may bring nothing: enough to bisect down to rounding.
 PATIENCE = 60
 NO_POLE = 'the counts show eigenvalues that no pole brings to the tolerance'
@@ -35,7 +38,7 @@ class Slicing:
 
     def count_at(self, point: float, direction: int, margin: float = 0, phase: str = 'verification') -> float:
         """Counts at the point, or beyond it in a direction if an eigenvalue is in the way: by margins, if given."""
-        nudges = [margin, 3 * margin] if margin else [self.nudge(point) * 100**j for j in range(4)]
+        nudges = [margin, 3 * margin] if margin else [self.nudge(point) * 100**j for j in range(NUDGES)]
         nudges = [direction * nudge for nudge in nudges]
         point = self.pairs.clear_of_values(point, direction)
         with self.run.phase(phase):
