@@ -41,13 +41,16 @@ export async function smallest(monitor: Monitor, model: Model, triplets: Triplet
     ));
   const factorPays = async (budget: number) =>
     whole && factorWithin(job, whole, budget, (fill) => FACTORS * choleskyTotal(workloadOf(whole), k, fill));
-  // The iteration goes on until it has cost as much as a factor would.
+  // The iteration goes on until it has cost as much as a factor would, or until the default steps are half gone.
   let due = NEGLIGIBLE;
+  let lastStep = monitor.options.maxSteps ? Infinity : monitor.maxSteps / 2;
   const review = async () => {
     const spent = NEGLIGIBLE + MULTIPLY_ADD * A.work * A.products;
-    if (spent < due) return;
+    const isLate = monitor.history.length >= lastStep;
+    if (spent < due && !isLate) return;
     due = 2 * spent;
-    if (await factorPays(spent)) throw new Unresolved();
+    if (isLate) lastStep = Infinity;
+    if (await factorPays(isLate ? Infinity : spent)) throw new Unresolved();
   };
   const request = {
     model,
@@ -100,27 +103,39 @@ async function fromRightVectors(monitor: Monitor, triplets: Triplets, found?: Fo
   random.fill(job, U.columns(nonzero));
   // A zero has no A v to give its u. Each round leaves the rounding of what it took away, so there are two.
   const steps = 50 + Math.min(A.products, 4 * V.n);
-  for (let round = 0; round < 2 && nonzero < end; round++) {
+  let gains = true;
+  for (let round = 0; round < 2 && nonzero < end && gains; round++) {
     for (const [X, Y, B, H] of [[V, U, A.apply, A.applyAdjoint] as const, [U, V, A.applyAdjoint, A.apply] as const]) {
-      for (let j = nonzero; j < end; j++) await annihilate(job, { B, H, norm, steps }, X.columns(j, 1), Y);
+      for (let j = nonzero; j < end && gains; j++) {
+        const run = async () => {
+          // The triplets at hand are the directions that the iteration would lose last.
+          await triplets.orthonormalise(X, j, j + 1);
+          return annihilate(job, { B, H, norm, steps }, X.columns(j, 1), Y);
+        };
+        gains = (await run()) || (await run());
+      }
       await triplets.orthonormalise(X, nonzero, end);
     }
   }
   await triplets.measure(0, end);
 }
 
-/** Moves x towards the null space of B, by conjugate gradients on |B x|. H is the adjoint, and B x is shaped like `image`. */
+/**
+ * Moves x towards the null space of B, by conjugate gradients on |B x|. H is the adjoint, and B x is shaped like `image`.
+ * Resolves to false if that gains too few digits for another run to gain the rest, as among values that are not zero.
+ */
 async function annihilate(
   parent: Job,
   { B, H, norm, steps }: { B: LinearMap; H: LinearMap; norm: number; steps: number },
   x: Block,
   image: Block,
-): Promise<void> {
+): Promise<boolean> {
   const job = parent.scope();
   const [r, Bp, g, p] = [image, image, x, x].map((shape) => Block.allocate(job, shape, 1));
   const squared = (z: Block) => dots(job, z, z)[0];
   const goal = ((ROUNDING / 64) * norm) ** 2 * squared(x);
   B(x, r);
+  const halfWay = WORST_ROUNDING * norm * Math.sqrt(squared(x) * squared(r));
   for (let step = 0, before = Infinity; step < steps && squared(r) > goal; step++) {
     H(r, g);
     const rho = squared(g);
@@ -135,5 +150,7 @@ async function annihilate(
     before = rho;
     await job.pause();
   }
+  const gains = squared(r) <= Math.max(halfWay, goal);
   job.close();
+  return gains;
 }

@@ -147,10 +147,15 @@ function leftVector(job: Job, { A, U, V }: Triplets, place: number): Float64Arra
 }
 
 function explain(cause: Unfinished, { A, norm }: Triplets, { values, stats }: SvdsResult, isLargest: boolean): string {
-  if (cause.failure === 'out of steps')
-    return `not converged after ${stats.steps} steps. Raise maxSteps, or use a looser tol.`;
-  const isHidden = stats.preconditioner === 'none' && Math.min(...values) < HIDDEN * A.unit * norm;
-  if (!(cause instanceof Unresolved || (isHidden && !isLargest)))
+  const isHidden = !isLargest && stats.preconditioner === 'none' && Math.min(...values) < HIDDEN * A.unit * norm;
+  if (cause.failure === 'out of steps') {
+    const doubt =
+      isHidden && !A.entries
+        ? ' Values so far under the largest may be lost to rounding in A* A, unless they are zero.'
+        : '';
+    return `not converged after ${stats.steps} steps. Raise maxSteps, or use a looser tol.${doubt}`;
+  }
+  if (!(cause instanceof Unresolved || isHidden))
     return `the iteration cannot ${cause.failure === 'uncertified' ? 'certify' : 'resolve'} the singular values after ${stats.steps} steps: they lie too close together, or the products round too much. Try a looser tol.`;
   const why = A.entries ? 'whose factor does not fit in memory' : A.mean ? 'that is centred' : 'that is an operator';
   return `the smallest singular values lie so far under the largest that they are lost to rounding in A* A. That is the only way to them for a matrix ${why}. Try a looser tol${A.entries ? '' : ', or a stored matrix without center'}.`;

@@ -75,6 +75,26 @@ test('a value of 1e-10 times the largest keeps five digits, through a factor', a
   expect(stats).toMatchObject({ preconditioner: 'ldl', certification: { by: 'inertia' } });
 });
 
+test('a factor takes over when half the steps are gone, however cheap they were', async () => {
+  const values = list(200, (j) => 10 ** (-j / 13));
+  const A = withValues(200, 200, values, { complex: true, sweeps: 1 });
+  const result = await svds(A, { which: 'smallest' });
+  expectTriplets(A, result, values.slice(-1), 1);
+  expect(result.stats.steps).toBeLessThan(5500);
+});
+
+test('hidden values are not searched for zeros one by one', async () => {
+  const A = withValues(
+    90,
+    80,
+    list(80, (j) => 10 ** (-j / 7)),
+    { sweeps: 2 },
+  );
+  const { code, partial } = await svds(asOperator(A), { k: 40, which: 'smallest' }).catch((error) => error);
+  expect(code).toBe('NOT_CONVERGED');
+  expect(partial.stats.products.A).toBeLessThan(40_000);
+});
+
 test('empty rows and columns add zeros', async () => {
   const A = fromTriplets(
     [300, 100],
