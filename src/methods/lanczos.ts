@@ -33,7 +33,7 @@ const PATIENCE = 200;
 /** One pair needs no reorthogonalisation while its relative error is above this. */
 const SEMI_ORTHOGONAL = 1e-8;
 
-export function lanczosPlan(k: number): { width: number; capacity: number } {
+function lanczosPlan(k: number): { width: number; capacity: number } {
   const width = k === 1 ? 1 : k < 12 ? 2 : 4;
   return { width, capacity: Math.ceil(2.4 * k) + 10 * width + 6 };
 }
