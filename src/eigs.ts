@@ -11,6 +11,7 @@ import {
   type SolveOptions,
 } from './options.js';
 import type { Matrix } from './problem/operand.js';
+import { isOperator } from './problem/operator.js';
 import type { Result } from './result.js';
 
 /** Eigenpairs of A x = lambda M x: the lowest k, unless `which`, `shift` or `interval` asks for others. */
@@ -18,7 +19,8 @@ export async function eigs(A: Matrix, options: EigsOptions = {}): Promise<Result
   const { M, ...settings } = checkOptions(options);
   checkCombination(settings);
   if (slepcOf(settings)) return (await import('./engines/slepc/index.js')).eigsOnSlepc(A, { ...settings, M });
-  return once(A, M, settings, (engine, call) => engine.solve(call)).catch(pointToSlepc);
+  const result = once(A, M, settings, (engine, call) => engine.solve(call));
+  return isOperator(A) || isOperator(M) ? result : result.catch(pointToSlepc);
 }
 
 export type CountOptions = Pick<EigsOptions, 'M' | 'threads' | 'signal'>;

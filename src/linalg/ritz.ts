@@ -37,14 +37,15 @@ export async function orthonormalColumns(job: Job, pencil: Pencil, X: Block, lea
   return X.columns(0, C.count);
 }
 
-/** Takes small overlaps x* M y out of the later vectors, in place. M may be indefinite. */
+/** Takes each small overlap x* M y out of the vector with less mass, in place. M may be indefinite. */
 export function removeOverlaps(job: Job, { M, complex }: Pencil, X: Block): void {
   const W = formOf(job, M, X);
   const masses = range(X.count).map((j) => realEntry(W, j, j));
   for (let j = 0; j < X.count; j++) {
     W.vector(j).forEach((entry, p, column) => {
       const i = complex ? p >> 1 : p;
-      column[p] = i < j ? -entry / masses[i] : 0;
+      const heavier = Math.abs(masses[i]) - Math.abs(masses[j]) || j - i;
+      column[p] = heavier > 0 ? -entry / masses[i] : 0;
     });
     setRealEntry(W, j, j, 1);
   }

@@ -56,6 +56,8 @@ export interface Task {
   random: RandomVectors;
   /** A single-vector method leaves it to `observe` to tell when rounding is reached. */
   unbounded?: boolean;
+  /** Nothing is left to try, so a single-vector method sits out long plateaus, and never takes one for rounding. */
+  patient?: boolean;
   /** How many of the pencil's constraints are eigenvectors. */
   found?: number;
   /** For Lanczos: an inverse of M, and the outline of the spectrum if the policy has drawn it. */

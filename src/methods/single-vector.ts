@@ -62,7 +62,8 @@ class Run {
 
   async iterate(): Promise<Outcome> {
     const { task, basis } = this;
-    const stall = new StallDetector(PATIENCE);
+    const stall = new StallDetector(task.patient ? 10 * PATIENCE : PATIENCE);
+    const damps = !task.unbounded && !task.patient;
     if (!this.begin()) return { vectors: basis.x.columns(0, 0), measures: [] };
     if (this.done(basis.measure, ROUNDING)) return this.outcome();
     let before = basis.measure;
@@ -97,9 +98,9 @@ class Run {
           continue;
         }
         const stalled = stall.stalled(now);
-        if (stalled && (task.unbounded || !this.damping.rescues(now))) return this.giveUp('stalled');
+        if (stalled && !(damps && this.damping.rescues(now))) return this.giveUp('stalled');
         if (stalled) stall.reset();
-        if (stalled || (!task.unbounded && this.damping.switches(now))) {
+        if (stalled || (damps && this.damping.switches(now))) {
           this.restart();
           continue;
         }

@@ -3,6 +3,7 @@ import type { Job } from '../../threads/job.js';
 import { type IndefiniteMass, indefiniteMass, MASS_ROUNDING } from '../linalg/mass.js';
 import type { Pencil } from '../linalg/pencil.js';
 import { SlicedMatrix } from '../linalg/sliced.js';
+import { invalidMatrix } from '../linalg/values.js';
 import { Factors } from './factors.js';
 import { levelLooseRows } from './loose.js';
 import { type Massless, weighMass } from './massless.js';
@@ -47,6 +48,8 @@ export async function loadModel(job: Job, A: Matrix, M?: Matrix, names = ['A', '
 
 export async function buildModel(job: Job, a: Loaded, m: Loaded | undefined, factors: Factors): Promise<Model> {
   const { n, complex } = a.csr;
+  const valueUnit = a.unit / (m?.unit ?? 1);
+  if (valueUnit === 0 || !Number.isFinite(valueUnit)) throw outOfRange();
   const chunks = rowChunks(job, a.csr.rowPtr);
   const [A, M] = [withDiagonal(job, a, chunks), m && withDiagonal(job, m, chunks)];
   await job.pause();
@@ -90,9 +93,13 @@ export async function buildModel(job: Job, a: Loaded, m: Loaded | undefined, fac
       (!M || M.isDiagonal || (massFacts?.nonNegative === true && facts.disc >= 0)),
     lumping: massFacts?.nonNegative && massFacts.smoothness > 1 ? massFacts.smoothness : 1,
     indefiniteMass: massFacts && screenMass(massFacts, M),
-    valueUnit: A.unit / (M?.unit ?? 1),
+    valueUnit,
     vectorUnit: 1 / Math.sqrt(M?.unit ?? 1),
   };
+}
+
+export function outOfRange() {
+  return invalidMatrix('the eigenvalues lie outside the range of double precision. Scale A or M by a constant.');
 }
 
 function withDiagonal(job: Job, loaded: Loaded, chunks: Chunks): Operand {

@@ -41,11 +41,11 @@ export function firstShift(model: Model, single = false): number {
   return Math.max(bound, Math.min(facts.leastDiagonal, 0) - pencil.typical);
 }
 
-/** If `found` holds the lowest outliers and the shift lies under them: their rows, and a shift for the rest. */
-export function pastOutliers({ A, M, pencil }: Model, found: { value: number }[], shift: number) {
+/** If `found` holds the lowest outliers: how many, their rows, and a shift for the rest. */
+export function pastOutliers({ A, M, pencil }: Model, found: { value: number }[]) {
   const outliers = found.map(({ value }) => value).filter((value) => value < -OUTLYING * pencil.typical);
   const edge = 0.2 * Math.max(...outliers);
-  if (outliers.length === 0 || shift > edge) return undefined;
+  if (outliers.length === 0) return undefined;
   const rows: number[] = [];
   let least = 0;
   for (let i = 0; i < pencil.n; i++) {
@@ -54,7 +54,7 @@ export function pastOutliers({ A, M, pencil }: Model, found: { value: number }[]
     else if (ratio < least) least = ratio;
   }
   // A link has two rows. Where that hides an outlier that is still to be found, the certification shows it.
-  return rows.length <= 2 * outliers.length ? { rows, shift: 1.01 * least } : undefined;
+  return rows.length <= 2 * outliers.length ? { count: outliers.length, rows, shift: 1.01 * least } : undefined;
 }
 
 /** `target`, and then lower shifts: back towards `known`, which has worked, and from there ever further down. */

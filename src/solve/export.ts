@@ -4,7 +4,7 @@ import type { Block } from '../linalg/block.js';
 import type { Measure } from '../linalg/residual.js';
 import { largestEntry, scaleVector } from '../linalg/tall.js';
 import { EPS, ROUNDING } from '../methods/stopping.js';
-import type { Model } from '../problem/model.js';
+import { type Model, outOfRange } from '../problem/model.js';
 import type { Result } from '../result.js';
 import type { Found } from './pairs.js';
 
@@ -30,6 +30,8 @@ export async function exportPairs(
   found: Found,
 ): Promise<Pick<Result, 'values' | 'vectors' | 'residuals' | 'errorBounds'>> {
   const ascending = found.order.map((place) => found.measures[place]);
+  if (ascending.some(({ value }) => Number.isFinite(value) && !Number.isFinite(model.valueUnit * value)))
+    throw outOfRange();
   const measures = inUserOrder(model, ascending);
   const vectors: Float64Array[] = [];
   for (const place of inUserOrder(model, found.order)) {

@@ -82,8 +82,8 @@ export class Preconditioning implements Guide {
   private readonly choice: PreconditionerChoice | PreconditionerFunction;
   private readonly auto?: Auto;
   private single = false;
-  /** The rows of the outliers that are locked. */
-  private pinned?: number[];
+  /** The outliers that are locked, and their rows. */
+  private pinned?: { count: number; rows: number[] };
   private chosen?: Chosen;
   private current?: Preconditioner;
   /** Makes T that of the constrained problem. A projection of T r would leave a free body's rigid motion in control. */
@@ -167,9 +167,9 @@ export class Preconditioning implements Guide {
   /** Built under an outlier, T is no better than the identity. Once those are locked, it holds their rows still instead. */
   async pass(found: Measure[]): Promise<void> {
     const { name, model, current } = this;
-    const beyond = current && this.settings.shift === undefined ? pastOutliers(model, found, this.shift) : undefined;
-    if (!beyond || name === 'function' || name === 'none') return;
-    [this.pinned, this.lowest, this.reshifter] = [beyond.rows, Infinity, new Reshifter()];
+    const beyond = current && this.settings.shift === undefined ? pastOutliers(model, found) : undefined;
+    if (!beyond || beyond.count === this.pinned?.count || name === 'function' || name === 'none') return;
+    [this.pinned, this.lowest, this.reshifter] = [beyond, Infinity, new Reshifter()];
     this.discard();
     await this.midRun(name, beyond.shift);
     this.goal.report?.(undefined, name, this.shift);
@@ -322,7 +322,7 @@ export class Preconditioning implements Guide {
       target,
       known,
       single: this.single,
-      pinned: this.pinned,
+      pinned: this.pinned?.rows,
     });
     Object.assign(this, { current: T, name, shift });
     await this.restrict();

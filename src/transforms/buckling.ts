@@ -2,22 +2,25 @@
 import { Block } from '../linalg/block.js';
 import { range } from '../linalg/dense.js';
 import { IndefiniteMass } from '../linalg/mass.js';
-import { measureAll } from '../linalg/ritz.js';
+import { measureAll, removeOverlaps } from '../linalg/ritz.js';
 import { copyBlock } from '../linalg/tall.js';
-import { ROUNDING } from '../methods/stopping.js';
+import { ROUNDING, WORST_ROUNDING } from '../methods/stopping.js';
 import { choiceFor } from '../policy/choice.js';
 import { definiteModel, signAt } from '../problem/definite.js';
 import type { Side } from '../problem/folded.js';
 import type { Model } from '../problem/model.js';
 import { checkMass } from '../solve/mass-check.js';
-import type { Monitor } from '../solve/monitor.js';
+import { type Monitor, Unfinished } from '../solve/monitor.js';
 import type { Found } from '../solve/pairs.js';
 import { Preconditioning } from '../solve/preconditioning.js';
 import { notDefinite } from '../solve/refusals.js';
 import { Lowest, prepareFor } from './lowest.js';
-import { MARGIN, mapped } from './mapped.js';
+import { allPass, MARGIN, mapped } from './mapped.js';
 import { byDistance, tooFew } from './targets.js';
 import type { Proof, Transform } from './transform.js';
+
+/** The share of the tolerance that the pairs of one side may use. The rest is for making them orthogonal in M. */
+const ROOM = 0.6;
 
 export async function buckling(monitor: Monitor, model: Model, shift: number, side: Side): Promise<Transform> {
   const { job, k, options } = monitor;
@@ -37,8 +40,10 @@ export async function buckling(monitor: Monitor, model: Model, shift: number, si
       for (const one of sides) proofs.set(one, proofs.get(one) ?? (await one.certify()));
       const all = [...proofs.values()];
       if (all.includes(undefined)) return undefined;
-      const { order, vectors } = await back();
+      const found = await back();
+      const { order, vectors } = found;
       job.free(vectors.data);
+      if (!allPass(found, monitor.tol, WORST_ROUNDING)) throw new Unfinished('stalled');
       if (order.length < k) throw tooFew(k, order.length, side * Math.sign(model.valueUnit), options.shift);
       return all.includes('curvature') ? 'curvature' : all[0];
     },
@@ -75,7 +80,7 @@ async function oneSide(monitor: Monitor, model: Model, shift: number, side: numb
     toValue,
   };
   await prepareFor(monitor, request);
-  return mapped(new Lowest(monitor, request), tol, async ({ vectors, measures, order }) => ({
+  return mapped(new Lowest(monitor, request), ROOM * tol, async ({ vectors, measures, order }) => ({
     vectors,
     measures: await measureAll(
       job,
@@ -88,8 +93,8 @@ async function oneSide(monitor: Monitor, model: Model, shift: number, side: numb
   }));
 }
 
-/** The k pairs nearest the shift. */
-function merge({ job, k }: Monitor, { pencil }: Model, sides: Found[], shift: number): Found {
+/** The k pairs nearest the shift. They are orthogonal in A - shift M so far, and in M only to their residuals. */
+async function merge({ job, k }: Monitor, { pencil }: Model, sides: Found[], shift: number): Promise<Found> {
   const chosen = sides
     .flatMap(({ vectors, measures, order }) =>
       order.map((place) => ({ x: vectors.columns(place, 1), measure: measures[place] })),
@@ -99,5 +104,7 @@ function merge({ job, k }: Monitor, { pencil }: Model, sides: Found[], shift: nu
     .sort((a, b) => a.measure.value - b.measure.value);
   const vectors = Block.allocate(job, pencil, chosen.length);
   chosen.forEach(({ x }, j) => void copyBlock(job, x, vectors.columns(j, 1)));
-  return { vectors, measures: chosen.map(({ measure }) => measure), order: range(chosen.length) };
+  removeOverlaps(job, pencil, vectors);
+  const values = chosen.map(({ measure }) => measure.value);
+  return { vectors, measures: await measureAll(job, pencil, vectors, values), order: range(chosen.length) };
 }

@@ -19,6 +19,7 @@ import type { Model } from '../problem/model.js';
 import { type Monitor, Unfinished } from '../solve/monitor.js';
 import { type Found, Pairs } from '../solve/pairs.js';
 import { Escalation, type Goal, type Guide, type Preconditioning } from '../solve/preconditioning.js';
+import { hasEntries } from '../solve/refusals.js';
 import type { Proof, Transform } from './transform.js';
 
 /** Each rotation starts from the last one's pairs. Those that are still short after this many have stalled. */
@@ -69,6 +70,7 @@ export class Lowest implements Transform {
   private invertM?: Task['invertM'] | null;
   /** Some pair was measured with others locked, which hides the part of its residual along them. */
   private deflatedMeasures = false;
+  private patient = false;
 
   constructor(
     private readonly monitor: Monitor,
@@ -124,11 +126,18 @@ export class Lowest implements Transform {
   /** Goes on with the method that suits a new preconditioner, or with another after a stall. */
   private async recover(error: unknown, method: Method, tried: Method[] = [method]): Promise<void> {
     const { monitor, k } = this;
+    const { model } = this.request;
     if (error instanceof Escalation && error.to !== 'cholesky') return this.refill(this.methodFor(k));
     if (!(error instanceof Unfinished && error.failure === 'stalled')) throw error;
     const { name, more } = afterStall(this.request, method, k);
     const next = METHODS[name];
-    if (tried.length > 2 || tried.some(({ run }) => run === next.run)) throw error;
+    if (tried.length > 2 || tried.some(({ run }) => run === next.run)) {
+      // A stored matrix goes on with a factor.
+      if (model && hasEntries(model)) throw error;
+      // A mode that T hardly sees holds conjugate gradients on a plateau, which every restart begins anew.
+      this.patient = true;
+      return this.refill(METHODS.tpcga);
+    }
     monitor.explain(`A run has stalled, so ${name} goes on.`);
     if ((monitor.options.method ?? 'auto') === 'auto') monitor.method = name;
     await this.refill(next, undefined, more).catch((again) => this.recover(again, next, [...tried, next]));
@@ -210,6 +219,7 @@ export class Lowest implements Transform {
     try {
       const extras = {
         found,
+        patient: this.patient,
         invertM: this.invertM ?? undefined,
         outline: T.outline,
         yields: (monitor.options.method ?? 'auto') === 'auto',

@@ -4,7 +4,7 @@ import { laplacian } from '../../src/gallery/index.js';
 import { eigs } from '../../src/index.js';
 import { asOperator } from '../support/classes.js';
 import { expectEigenpairs, expectRefusal } from '../support/expect.js';
-import { build, copiesOf, diagonal, eachEntry, laplacianSpectrum } from '../support/pencils.js';
+import { build, copiesOf, diagonal, eachEntry, laplacianSpectrum, scaled } from '../support/pencils.js';
 
 const list = (n, entry) => Array.from({ length: n }, (_, i) => entry(i));
 
@@ -128,4 +128,13 @@ test.each([1e14, 1e30])('a multiplier may hold a node that a penalty of %d holds
   });
   const M = diagonal(list(42, (i) => Number(i < 41)));
   expectValues(await eigs(A, { M, k: 5 }), laplacianSpectrum(40).slice(0, 5));
+});
+
+test.each([
+  [1e200, 1e-200],
+  [1e-200, 1e200],
+  [8e307, 1],
+])('eigenvalues that double precision cannot hold, from %d A and %d M, are refused', async (a, m) => {
+  const options = { M: diagonal(new Array(30).fill(m)), which: 'largest' };
+  await expectRefusal(eigs(scaled(laplacian(30).A, a), options), 'INVALID_MATRIX', /range of double precision/);
 });

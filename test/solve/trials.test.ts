@@ -18,6 +18,10 @@ test.each(NAMES)('pencils of the family %s give their known pairs', async (famil
 test.each([
   ['a block whose residual stands still hands over to another method', 'operators', 246],
   ['vectors of separate runs are orthogonal in an indefinite M', 'indefinite-mass', 869],
+  ['so are those found without a factor', 'indefinite-mass', 7842],
+  ['a far pair does not spoil a near one when they are made so', 'indefinite-mass', 7956],
+  ['the preconditioner moves past each further outlier', 'outliers', 5156],
+  ['an operator is given time for a mode that its diagonal hides', 'operators', 6896],
 ])('%s', async (_, family, seed) => {
   expect((await runTrial(eigs, family, seed)).fault).toBeUndefined();
 });
