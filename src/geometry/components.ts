@@ -23,9 +23,9 @@ export class Components {
     return this.starts.length - 1;
   }
 
-  /** The vertices of a component, ascending, or of all up to `end`. Component 0 is the largest. */
-  members(component: number, end = component + 1): Int32Array {
-    return this.vertices.subarray(this.starts[component], this.starts[end]);
+  /** The vertices of a component, ascending. Component 0 is the largest. */
+  members(component: number): Int32Array {
+    return this.vertices.subarray(this.starts[component], this.starts[component + 1]);
   }
 }
 

@@ -23,8 +23,11 @@ import type { Proof, Transform } from './transform.js';
 /** A component of up to so many rows is small: even a dense factor of it is cheaper than a search. */
 const SMALL = 400;
 
-/** The rows of a batch of small components, at most. */
+/** About the rows of a batch of small components. */
 const BATCH = 20_000;
+
+/** The scales of a batch span so many decades at most, or the rounding of one component would hide another's values. */
+const DECADES = 6;
 
 /** A value this little under the last one kept is its equal. Without the margin, every batch of twins would be solved. */
 const TWIN = 1e-11;
@@ -47,18 +50,30 @@ export async function withoutNull(monitor: Monitor, problem: Problem, model: Mod
   monitor.explain(
     `There are ${count} components: large ones are solved in turn, and small ones in batches by a factor.`,
   );
-  return byParts(monitor, model, partsOf(components), solve);
+  return byParts(monitor, model, partsOf(components, model), solve);
 }
 
-function partsOf(components: Components): Part[] {
+function partsOf(components: Components, { A, pencil: { mass, complex } }: Model): Part[] {
   const parts: Part[] = [];
-  for (let first = 0; first < components.count; ) {
-    const { length } = components.members(first);
-    const small = length <= SMALL;
-    const end = Math.min(components.count, first + (small ? Math.ceil(BATCH / length) : 1));
-    parts.push({ rows: components.members(first, end), small });
-    first = end;
+  const batches = new Map<number, number[]>();
+  for (let c = 0; c < components.count; c++) {
+    const rows = components.members(c);
+    if (rows.length > SMALL) {
+      parts.push({ rows, small: false });
+      continue;
+    }
+    let largest = 0;
+    for (const i of rows) largest = Math.max(largest, Math.abs(A.diagonal[i]) / (mass?.[complex ? 2 * i : i] ?? 1));
+    const scale = Math.round(Math.log10(largest) / DECADES);
+    const batch = batches.get(scale) ?? [];
+    for (const i of rows) batch.push(i);
+    if (batch.length < BATCH) batches.set(scale, batch);
+    else {
+      batches.delete(scale);
+      parts.push({ rows: Int32Array.from(batch), small: true });
+    }
   }
+  for (const batch of batches.values()) parts.push({ rows: Int32Array.from(batch), small: true });
   return parts;
 }
 

@@ -88,6 +88,13 @@ test('the lowest of many small components are found in any batch', async () => {
   expectEigenpairs({ A }, await eigs(A, { k: 5, skipNull }), [2, 2.02, 2.04, 2.06, 2.08]);
 });
 
+test('each small component is right on its own scale', async () => {
+  const A = beside(scaled(torus(5), 1e9), scaled(torus(4), 1e-9), torus(3));
+  const { values } = await eigs(A, { k: 4, skipNull });
+  const exact = [2e-9, 2e-9, 4e-9, 3];
+  expect(exact.map((value, j) => values[j] / value)).toEqual(exact.map(() => expect.closeTo(1, 10)));
+});
+
 test('a null space of half the dimension is stepped over', async () => {
   const A = curlCurl(20);
   expectEigenpairs({ A }, await eigs(A, { k: 6, skipNull }), torusSpectrum(20, 20).slice(1, 7));
