@@ -5,11 +5,11 @@ import type { Pencil } from '../linalg/pencil.js';
 import { SlicedMatrix } from '../linalg/sliced.js';
 import { invalidMatrix } from '../linalg/values.js';
 import { Factors } from './factors.js';
-import { levelLooseRows } from './loose.js';
+import { levelLooseRows, typicalOf } from './loose.js';
 import { type Massless, weighMass } from './massless.js';
 import { loadOperand, type Matrix, type Operand, sizeOf } from './operand.js';
 import { type Loaded, rowSizesBeside } from './probe.js';
-import { allocateWeights, fillEmptyRows, type RowFacts, readDiagonal, sampledMedian, surveyRows } from './survey.js';
+import { allocateWeights, fillEmptyRows, type RowFacts, readDiagonal, surveyRows } from './survey.js';
 
 /** The user's problem: the pencil that methods work on, and the entries and facts that preconditioners are built from. */
 export interface Model {
@@ -68,10 +68,8 @@ export async function buildModel(job: Job, a: Loaded, m: Loaded | undefined, fac
     for (let p = 0; p < width * n; p++) stiffness[p] = Math.max(stiffness[p], sizes[complex ? p >> 1 : p]);
   }
   if (facts.emptyRows > 0) fillEmptyRows(job, stiffness, mass, facts.softest);
-  facts.softest = Math.max(facts.softest, levelLooseRows(A.csr, stiffness, mass, facts.softest));
-  const median = sampledMedian(n, (i) => stiffness[width * i] / (mass?.[width * i] ?? 1)) ?? 1;
-  // Where most rows are penalties, the median is theirs.
-  const typical = Math.min(median, 1e12 * facts.softest);
+  facts.softest = Math.max(facts.softest, levelLooseRows(A.csr, stiffness, mass, facts));
+  const typical = typicalOf(n, (i) => stiffness[width * i] / (mass?.[width * i] ?? 1), facts.softest);
   await job.pause();
 
   const operatorOf = ({ csr, free }: Loaded) => free?.operator ?? new SlicedMatrix(job, csr, chunks);

@@ -4,7 +4,9 @@ import type { Model } from './model.js';
 /** Each failed shift is followed by one this many times further down. Larger steps need fewer tries and overshoot more. */
 const GROWTH = 30;
 
-const MAX_DROPS = 20;
+/** After so many drops only rows far stiffer than the typical one can be the cause, and the steps become long. */
+const SHORT_DROPS = 20;
+const LONG_GROWTH = 1e8;
 
 /** The first step down, as a share of the typical eigenvalue. It covers a free body exported with ten digits. */
 const FIRST_DROP = 1e-10;
@@ -64,7 +66,8 @@ export function* shiftsToTry(model: Model, target: number, known?: number): Gene
   const from = known ?? target;
   const bound = lowerBound(model);
   let drop = Math.max(FIRST_DROP * model.pencil.typical, Math.abs(from) / GROWTH);
-  for (let tries = 0; tries < MAX_DROPS; tries++, drop *= GROWTH) {
+  for (let tries = 0; tries < SHORT_DROPS || drop < model.facts.largestDiagonal; tries++) {
     yield from - drop < bound && bound < from - drop / GROWTH ? bound : from - drop;
+    drop = Math.max(drop, Number.MIN_VALUE) * (tries < SHORT_DROPS ? GROWTH : LONG_GROWTH);
   }
 }

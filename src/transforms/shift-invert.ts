@@ -266,8 +266,9 @@ export class ShiftInvert implements Transform {
     const at = Math.min(Math.max(point, -1e40 * typical), 1e40 * typical);
     for (let offset = Math.max(1.1e-9 * Math.abs(at), 1.3e-13 * typical), zeros = 0; ; offset *= 16) {
       const pole = await census.shifts.factor(at - side * offset, census.ties);
-      // Zero pivots that stay when the pole moves belong to null vectors of both A and M.
-      if (pole.inertia.zero === 0 || (!regularMass && pole.inertia.zero === zeros) || offset > typical + Math.abs(at)) {
+      // Zero pivots that stay when the pole moves belong to null vectors of both A and M, or to stiff modes that are locked.
+      const explained = !regularMass || zeros <= census.margins.covering(pole.at).length;
+      if (pole.inertia.zero === 0 || (explained && pole.inertia.zero === zeros) || offset > typical + Math.abs(at)) {
         census.note(pole);
         this.current = { pole, release: pole.close };
         this.spent = false;

@@ -138,3 +138,36 @@ test.each([
   const options = { M: diagonal(new Array(30).fill(m)), which: 'largest' };
   await expectRefusal(eigs(scaled(laplacian(30).A, a), options), 'INVALID_MATRIX', /range of double precision/);
 });
+
+describe.each([1e15, 1e20])('a soft chain keeps its digits beside a part %d times as stiff', (stiff) => {
+  const n = 300;
+  const soft = laplacianSpectrum(n).slice(0, 4);
+  const withChain = (rows, fill) =>
+    build(n + rows, (add) => {
+      eachEntry(laplacian(n).A, add);
+      fill(add);
+    });
+  const supported = (add) => eachEntry(laplacian(n).A, (i, j, entry) => add(n + i, n + j, stiff * entry));
+
+  test.each([{}, { preconditioner: 'amg' }, { shift: 0, which: 'above' }])('that is supported, for %o', async (how) => {
+    expectValues(await eigs(withChain(n, supported), { k: 4, ...how }), soft);
+  });
+
+  test('on which it hangs', async () => {
+    const A = withChain(n, (add) => {
+      supported(add);
+      add(n - 1, n, -1);
+      add(n, n - 1, -1);
+    });
+    expectValues(await eigs(A, { k: 4 }), soft);
+  });
+
+  test('that is free', async () => {
+    const A = withChain(2, (add) => {
+      for (const i of [0, 1]) for (const j of [0, 1]) add(n + i, n + j, i === j ? stiff : -stiff);
+    });
+    const { values } = await eigs(A, { k: 5 });
+    expect(Math.abs(values[0])).toBeLessThan(1e-3 * soft[0]);
+    expectValues({ values: values.slice(1) }, soft);
+  });
+});

@@ -81,6 +81,20 @@ function stiffPart(draw, n) {
   return model.with({ needs: stiffness > 1e6 * mount ? 'factor' : 'diagonal' });
 }
 
+/** A body, and a supported chain whose values are all far further out. Either may have most of the rows. */
+function stiffBody(draw, n) {
+  const rows = draw.pick(2, 30, n >> 1, n);
+  const model = body(draw, rows === n ? 200 : n);
+  const stiffness = noted(model, 'stiffness', draw.decades(8, 22));
+  for (let i = 0; i < rows; i++) {
+    const row = model.nodeApart(2 * stiffness, 1);
+    if (i > 0) model.A.add(row, row - 1, -stiffness);
+    model.mode(4 * stiffness * Math.sin((Math.PI * (i + 1)) / (2 * rows + 2)) ** 2, 4 * stiffness);
+  }
+  noted(model, 'stiff rows', rows);
+  return model.with({ needs: 'factor' });
+}
+
 function dependentBasis(draw, n) {
   const model = draw.chance(0.6) ? wells(draw, n) : body(draw, n, 'fixed', draw.pick(2, 3));
   const [value, novelty] = [lowValue(draw, model), noted(model, 'novelty', draw.decades(-3, -1))];
@@ -260,6 +274,7 @@ export const FAMILIES = {
   'nearly-equal': nearlyEqual,
   'softer-part': softerPart,
   'stiff-part': stiffPart,
+  'stiff-body': stiffBody,
   'dependent-basis': dependentBasis,
   outliers,
   'penalty-rows': penaltyRows,
