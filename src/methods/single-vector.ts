@@ -21,6 +21,9 @@ const MAX_REFUTALS = 4;
 /** Steps without gain before a run counts as stalled. */
 const PATIENCE = 300;
 
+/** A run whose backward error is still above this after so many steps has a T that does not even smooth. */
+const ROUGH = { backward: 1e-2, steps: 1000 };
+
 /** With a smaller squared sine between z and x, the Gram matrices lose over four digits of what is new in z. */
 const PARALLEL = 1e-4;
 
@@ -70,7 +73,7 @@ class Run {
     let least = Infinity;
     // Whether the last pass has applied a diagonal T on its way.
     let hasZ = false;
-    for (;;) {
+    for (let steps = 1; ; steps++) {
       if (hasZ) task.T.countApplication?.();
       else task.T.apply(basis.r, basis.z);
       basis.join();
@@ -97,7 +100,7 @@ class Run {
           this.restart();
           continue;
         }
-        const stalled = stall.stalled(now);
+        const stalled = stall.stalled(now) || (damps && steps > ROUGH.steps && least > ROUGH.backward);
         if (stalled && !(damps && this.damping.rescues(now))) return this.giveUp('stalled');
         if (stalled) stall.reset();
         if (stalled || (damps && this.damping.switches(now))) {

@@ -48,7 +48,8 @@ export async function compare(A: Matrix, options: CompareOptions = {}): Promise<
     setUp = await warmUp(solver, shared);
     for (const method of methods) {
       onRun?.(labelOf(method));
-      runs.push(runOf(method, await outcomeOf(solver.solve({ method, preconditioner: setUp.preconditioner }))));
+      const outcome = await outcomeOf(solver.solve({ method, preconditioner: setUp.preconditioner }));
+      runs.push(runOf(method, setUp.stats.preconditioner, outcome));
     }
   } finally {
     await solver.close();
@@ -83,9 +84,13 @@ export async function compare(A: Matrix, options: CompareOptions = {}): Promise<
  * A solve that is not counted compiles the code and settles the preconditioner. Left alone, that would go on changing
  * its kind and its shift during a slow method's run, so it is held to those that it ends this solve with.
  */
-async function warmUp(solver: Solver, { preconditioner: given = 'auto', which, shift }: SolveOptions) {
-  const { stats, values } = (await outcomeOf(solver.solve())).result;
-  if (typeof given === 'function' || stats.preconditioner === 'none') return { stats, preconditioner: given };
+async function warmUp(solver: Solver, { preconditioner: given = 'auto', which, shift, k = 1 }: SolveOptions) {
+  // Lanczos, which `auto` may take, would settle on no preconditioner at all.
+  const method = k === 1 ? 'tpcga' : 'davidson';
+  const { stats, values } = (await outcomeOf(solver.solve({ method }))).result;
+  if (typeof given === 'function' || ['none', 'ldl'].includes(stats.preconditioner)) {
+    return { stats, preconditioner: given };
+  }
   const settings = typeof given === 'object' ? given : { type: given };
   const isUnder = (which ?? 'smallest') === 'smallest' && shift === undefined && stats.preconditionerShift < values[0];
   const preconditioner = {
@@ -93,17 +98,21 @@ async function warmUp(solver: Solver, { preconditioner: given = 'auto', which, s
     type: stats.preconditioner,
     ...(isUnder && { shift: stats.preconditionerShift }),
   } as PreconditionerChoice;
-  return { stats: (await outcomeOf(solver.solve({ preconditioner, maxSteps: 1 }))).result.stats, preconditioner };
+  return {
+    stats: (await outcomeOf(solver.solve({ method, preconditioner, maxSteps: 1 }))).result.stats,
+    preconditioner,
+  };
 }
 
-function runOf(method: MethodChoice, { result, failure }: Outcome): Run {
+/** A run that another method or preconditioner had to finish has not converged. */
+function runOf(method: MethodChoice, preconditioner: string, { result, failure }: Outcome): Run {
   const { history, values, residuals, stats } = result;
   const { steps, products, barriers, reductions, solveSeconds } = stats;
   // The history tells of each step's starting point, so the result ends the series.
   const closed = (series: number[], last: Float64Array) => (last.length === 1 ? [...series, last[0]] : series);
   return {
     method: labelOf(method),
-    converged: !failure,
+    converged: !failure && stats.preconditioner === preconditioner && stats.method === nameOf(method),
     eigenvalues: [...values],
     steps,
     products,

@@ -139,7 +139,7 @@ export class Lowest implements Transform {
       return this.refill(METHODS.tpcga);
     }
     monitor.explain(`A run has stalled, so ${name} goes on.`);
-    if ((monitor.options.method ?? 'auto') === 'auto') monitor.method = name;
+    monitor.method = name;
     await this.refill(next, undefined, more).catch((again) => this.recover(again, next, [...tried, next]));
   }
 

@@ -70,3 +70,11 @@ test.each([
   expect(code).toBe(2);
   expect(stderr).toMatch(message);
 });
+
+test('methods are compared inside the spectrum too', async () => {
+  const { code, stdout } = await compare('--shift', 2.1, '--which', 'above', '--methods', 'tpcga,lopcg', '--json');
+  expect(code).toBe(0);
+  const { runs } = JSON.parse(stdout);
+  expect(runs.map(({ converged }) => converged)).toEqual([true, true]);
+  for (const { eigenvalues } of runs) expectValues(eigenvalues, [boxSpectrum(20, 15).find((value) => value > 2.1)]);
+});
