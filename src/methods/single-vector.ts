@@ -21,8 +21,8 @@ const MAX_REFUTALS = 4;
 /** Steps without gain before a run counts as stalled. */
 const PATIENCE = 300;
 
-/** A run whose backward error is still above this after so many steps has a T that does not even smooth. */
-const ROUGH = { backward: 1e-2, steps: 1000 };
+/** Any T that smooths brings the backward error down like 1 / steps. A long run that is this far behind has stalled. */
+const ROUGH = { behind: 10, steps: 1000 };
 
 /** With a smaller squared sine between z and x, the Gram matrices lose over four digits of what is new in z. */
 const PARALLEL = 1e-4;
@@ -100,7 +100,7 @@ class Run {
           this.restart();
           continue;
         }
-        const stalled = stall.stalled(now) || (damps && steps > ROUGH.steps && least > ROUGH.backward);
+        const stalled = stall.stalled(now) || (damps && steps > ROUGH.steps && least * steps > ROUGH.behind);
         if (stalled && !(damps && this.damping.rescues(now))) return this.giveUp('stalled');
         if (stalled) stall.reset();
         if (stalled || (damps && this.damping.switches(now))) {

@@ -10,6 +10,9 @@ import { allocateWeights, sampledMedian, scaledCoupling } from './survey.js';
 const NOISE = 1e-14;
 const PENALTY_COUPLING = 1e-4;
 
+/** Neighbours belong to one part unless their ratios of stiffness to mass differ by more than this. */
+const ALIKE = 1e3;
+
 export interface Massless {
   count: number;
   /** Those on which A is not positive either. With any of them, A - sigma M is definite for no sigma. */
@@ -37,11 +40,17 @@ export function weighMass(job: Job, A: Operand, M?: Operand): { mass?: Float64Ar
   const sizeOf = (j: number) => Math.abs(a[j]);
   const mass = allocateWeights(job, A.csr);
   job.run(kernels.massWeights, ...pieces(n, 8192), complex, m, a, typical, usual, mass);
+  const light: number[] = [];
   for (let i = 0; i < n; i++) {
     const excess = indefinite ? Math.max(m[i], excessOf(M, a, i)) : 0;
     if (excess > NOISE * usual) mass.fill(excess, width * i, width * (i + 1));
     if (Math.max(m[i], excess) > NOISE * usual || (m[i] > 0 && m[i] * typical > NOISE * a[i])) continue;
     if (m[i] > 0 && !A.free && scaledCoupling(A.csr, i, sizeOf, PENALTY_COUPLING) < PENALTY_COUPLING) continue;
+    light.push(i);
+  }
+  const stiff = inStiffParts(A.csr, light, a, m, NOISE * usual);
+  for (const i of light) {
+    if (stiff.has(i)) continue;
     massless.count++;
     let size = Math.abs(a[i]);
     if (!A.free && a[i] <= 0) {
@@ -53,6 +62,15 @@ export function weighMass(job: Job, A: Operand, M?: Operand): { mass?: Float64Ar
     mass.fill(size / typical || usual, width * i, width * (i + 1));
   }
   return { mass, massless };
+}
+
+/** The light rows that a chain of like neighbours joins to a mass above `least`. Only their units make them light. */
+function inStiffParts({ rowPtr, colIdx }: Csr, light: number[], a: Float64Array, m: Float64Array, least: number) {
+  const follows = (i: number, j: number) => a[i] > 0 && m[i] > 0 && a[i] * m[j] < ALIKE * a[j] * m[i];
+  const row = (i: number) => colIdx.subarray(rowPtr[i], rowPtr[i + 1]);
+  const found = new Set(light.filter((i) => m[i] > 0 && row(i).some((j) => m[j] > least && follows(i, j))));
+  for (const j of found) for (const i of row(j)) if (m[i] <= least && follows(i, j)) found.add(i);
+  return found;
 }
 
 /** The largest entry of a row that no semidefinite M could have, with the freedoms in the units of A's diagonal. */

@@ -22,6 +22,8 @@ test.each([
   ['a far pair does not spoil a near one when they are made so', 'indefinite-mass', 7956],
   ['the preconditioner moves past each further outlier', 'outliers', 5156],
   ['an operator is given time for a mode that its diagonal hides', 'operators', 6896],
+  ['a run that falls behind any smoother hands over', 'outliers', 1448],
+  ['small units do not take the mass from the rows of a stiff part', 'stiff-body', 1586],
 ])('%s', async (_, family, seed) => {
   expect((await runTrial(eigs, family, seed)).fault).toBeUndefined();
 });
