@@ -7,7 +7,7 @@ import { type Analysis, peakBytes } from './analysis.js';
 import { type Kind, type Precision, scalarOf } from './kind.js';
 import { type Inertia, Multifrontal } from './multifrontal.js';
 import { requireRoom } from './room.js';
-import { equilibrate, overflowed, scaleToUnitDiagonal } from './scaling.js';
+import { overflowed, scalingOf } from './scaling.js';
 import { Solver } from './solver.js';
 import { measure, openProblem } from './tasks.js';
 
@@ -84,14 +84,10 @@ async function eliminate(job: Job, { tree, patternSize, uniformScale }: Analysis
   if (B.n !== tree.n || B.rowPtr[B.n] !== patternSize) throw new RangeError('the analysis is of another pattern');
   const needs = measure(job, tree, kind);
   requireRoom(job, peakBytes(tree, needs), `a factorisation with ${tree.entries.toExponential(1)} nonzeros`);
-  const scale = kind.pivoted
-    ? await equilibrate(job, B, uniformScale)
-    : kind.scalar === 'single'
-      ? scaleToUnitDiagonal(job, B)
-      : null;
+  const { scale, floor } = await scalingOf(job, B, kind, uniformScale);
   const results = job.u8(tree.count * job.call(kernels.eliminatedBytes));
   const problem = openProblem(job, tree, kind);
-  job.call(kernels.bindMatrix, problem, B.rowPtr, B.colIdx, B.values, scale, results);
+  job.call(kernels.bindMatrix, problem, B.rowPtr, B.colIdx, B.values, scale, floor, results);
   const inertia = await new Multifrontal(job, tree, kind, problem, needs).run();
   return { inertia, results, scale };
 }

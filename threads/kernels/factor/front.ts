@@ -22,6 +22,8 @@ export class Problem {
   values: usize;
   /** The matrix that is factorised is S B S with this diagonal S; 0 for B itself. */
   scale: usize;
+  /** Entries of L D under this become zero. */
+  floor: f64;
   /** An `Eliminated` for each supernode. */
   results: usize;
   scalar: Scalar;
@@ -47,6 +49,7 @@ export function bindMatrix(
   colIdx: usize,
   values: usize,
   scale: usize,
+  floor: f64,
   results: usize,
 ): void {
   const problem = changetype<Problem>(record);
@@ -54,6 +57,7 @@ export function bindMatrix(
   problem.colIdx = colIdx;
   problem.values = values;
   problem.scale = scale;
+  problem.floor = floor;
   problem.results = results;
 }
 

@@ -8,7 +8,7 @@ import { entry, Front } from './front';
 import { headBytes, height, SLIVER, sliverOf, slivers } from './layout';
 import {
   factorsAt,
-  flushed,
+  flushedUnder,
   isComplex,
   isSingle,
   loadScalar,
@@ -78,8 +78,8 @@ export function prepareBlock<T>(front: Front, top: i32, bottom: i32): void {
 
 /** Stores half a column of a sliver of L D, and of L. Returns `growth`, brought up to date. */
 // @inline
-function emit<T>(toLD: usize, toL: usize, ld: v128, reciprocal: v128, growth: v128): v128 {
-  const kept = flushed<T>(ld);
+function emit<T>(toLD: usize, toL: usize, ld: v128, reciprocal: v128, floor: v128, growth: v128): v128 {
+  const kept = flushedUnder<T>(ld, floor);
   const l = product<T>(kept, reciprocal);
   v128.store(toLD, kept);
   v128.store(toL, l);
@@ -91,8 +91,9 @@ function emit<T>(toLD: usize, toL: usize, ld: v128, reciprocal: v128, growth: v1
 function emitColumn<T>(front: Front, j: i32, ld: usize, l: usize, top: v128, bottom: v128, growth: v128): v128 {
   const reciprocal = get<v128>(front.weights, j - front.blockStart);
   const offset = (j as usize) * SLIVER;
-  const upper = emit<T>(ld + offset, l + offset, top, reciprocal, growth);
-  return emit<T>(ld + offset + 16, l + offset + 16, bottom, reciprocal, upper);
+  const floor = spread<T>(front.problem.floor);
+  const upper = emit<T>(ld + offset, l + offset, top, reciprocal, floor, growth);
+  return emit<T>(ld + offset + 16, l + offset + 16, bottom, reciprocal, floor, upper);
 }
 
 // @inline

@@ -4,7 +4,7 @@ import { at, get, set } from '../access';
 import { subtractColumns } from './dense';
 import { entry, Front, startsPair } from './front';
 import { BLOCK } from './layout';
-import { conj, isComplex, loadScalar, normSquared, re, scaled, storeScalar, times } from './scalar';
+import { conj, flushedUnder, isComplex, loadScalar, normSquared, re, scaled, storeScalar, times } from './scalar';
 
 /** No entry of L exceeds 1 / THRESHOLD. A lower one delays fewer pivots and loses more digits. At most 1/2. */
 const THRESHOLD: f64 = 0.1;
@@ -109,8 +109,9 @@ function takeSingle<T>(front: Front, c: i32, u: usize, d: f64): bool {
   bringForward<T>(front, k, c);
   const reciprocal = isZero ? 0 : 1 / d;
   const l = entry<T>(front, 0, k);
+  const floor = f64x2.splat(front.problem.floor);
   for (let i = k + 1, m = front.m; i < m; i++)
-    storeScalar<T>(at<T>(l, i), scaled(loadScalar<T>(at<T>(u, i)), reciprocal));
+    storeScalar<T>(at<T>(l, i), scaled(flushedUnder<T>(loadScalar<T>(at<T>(u, i)), floor), reciprocal));
   set<f64>(front.diagonal, k, isZero ? 0 : d);
   set<v128>(front.subdiagonal, k, f64x2.splat(0));
   if (isZero) front.zero++;
@@ -142,9 +143,10 @@ function takePair<T>(front: Front, c: i32, r: i32, a: f64, d: f64): bool {
   const forV = a / determinant;
   const l1 = entry<T>(front, 0, k);
   const l2 = entry<T>(front, 0, k + 1);
+  const floor = f64x2.splat(front.problem.floor);
   for (let i = k + 2, m = front.m; i < m; i++) {
-    const x = loadScalar<T>(at<T>(u, i));
-    const y = loadScalar<T>(at<T>(v, i));
+    const x = flushedUnder<T>(loadScalar<T>(at<T>(u, i)), floor);
+    const y = flushedUnder<T>(loadScalar<T>(at<T>(v, i)), floor);
     storeScalar<T>(at<T>(l1, i), f64x2.add(scaled(x, forU), times<T>(y, cross)));
     storeScalar<T>(at<T>(l2, i), f64x2.add(scaled(y, forV), times<T>(x, conj<T>(cross))));
   }

@@ -138,10 +138,16 @@ export function addTo<T>(to: usize, v: v128): void {
 }
 
 /**
- * In float32, zeroes the lanes under 2^-40. All is scaled to about 1, so they are far below rounding, and their
- * products would be subnormal numbers, which take some processors a hundred times as long.
+ * Zeroes the lanes under `floor`. They are far below rounding, and their products would be subnormal numbers, which
+ * take some processors a hundred times as long.
  */
 // @inline
+export function flushedUnder<T>(v: v128, floor: v128): v128 {
+  return v128.andnot(v, isSingle<T>() ? f32x4.lt(f32x4.abs(v), floor) : f64x2.lt(f64x2.abs(v), floor));
+}
+
+/** For a solve. In float32 its vectors are scaled to about 1, and the floor is 2^-40. */
+// @inline
 export function flushed<T>(v: v128): v128 {
-  return isSingle<T>() ? v128.andnot(v, f32x4.lt(f32x4.abs(v), f32x4.splat(9.094947e-13))) : v;
+  return isSingle<T>() ? flushedUnder<T>(v, f32x4.splat(9.094947e-13)) : v;
 }
